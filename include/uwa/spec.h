@@ -1,0 +1,65 @@
+/** @file
+ * Spec strings, `family:key=value,key=value`, and the tables that describe each family.
+ */
+#ifndef UWA_SPEC_H
+#define UWA_SPEC_H
+
+#include <uwa/isa.h>
+
+UWA_BEGIN_DECLS
+
+#define UWA_SPEC_MAX_LENGTH 4096 /**< characters in a spec string */
+#define UWA_SPEC_MAX_LIST 64     /**< numbers in a list value */
+
+typedef enum { UWA_KIND_CODE, UWA_KIND_CHANNEL, UWA_KIND_EQUALIZER, UWA_KIND_COUNT } uwa_kind;
+
+typedef enum {
+    UWA_PARAM_INT,    /**< decimal, or hexadecimal after 0x */
+    UWA_PARAM_REAL,   /**< a number or a fraction */
+    UWA_PARAM_SWITCH, /**< on or off */
+    UWA_PARAM_WORD,   /**< one of `choices` */
+    UWA_PARAM_LIST    /**< numbers separated by / */
+} uwa_param_type;
+
+typedef struct {
+    const char *name;
+    uwa_param_type type;
+    double min, max;           /**< range of a number, or of each number of a list */
+    const char *choices;       /**< words separated by | */
+    const char *default_value; /**< NULL: optional, and `help` says what its absence means */
+    const char *help;
+} uwa_param;
+
+typedef struct {
+    const char *name;
+    const char *title; /**< a few words, for menus */
+    const char *help;
+    const uwa_param *params;
+    size_t param_count;
+} uwa_family;
+
+typedef enum { UWA_ARRAY_INT32, UWA_ARRAY_FLOAT, UWA_ARRAY_COMPLEX } uwa_array_type;
+
+/** Data too large for a spec string. Kernels read no files, so it arrives this way. */
+typedef struct {
+    const char *name;
+    uwa_array_type type;
+    const void *data;
+    size_t count;
+} uwa_array;
+
+/** What creation takes besides a spec. NULL means all defaults. The arrays are copied. */
+typedef struct {
+    const uwa_array *arrays;
+    size_t array_count;
+    uwa_isa isa;
+} uwa_options;
+
+/** "code", "channel" or "equalizer". */
+UWA_API const char *uwa_kind_name(uwa_kind kind);
+
+/** Family number @p index of a kind, or NULL past the last. */
+UWA_API const uwa_family *uwa_family_at(uwa_kind kind, size_t index);
+
+UWA_END_DECLS
+#endif

@@ -1,0 +1,46 @@
+#include "core/crc.h"
+
+#include "core/error.h"
+
+/* Starting from ones, the all-zero word that a decoder gives for silence does not pass. */
+const uwa_crc uwa_crc8 = {8, 0xD5, 0xFF, 0};
+const uwa_crc uwa_crc16 = {16, 0x1021, 0xFFFF, 0};
+const uwa_crc uwa_crc32 = {32, 0x04C11DB7, 0xFFFFFFFF, 0};
+
+uwa_status uwa_crc_default(unsigned width, uwa_crc *crc, uwa_error *error)
+{
+    if (width != 8 && width != 16 && width != 32)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "no default CRC has %u bits: use 8, 16 or 32, or give a polynomial", width);
+    *crc = width == 8 ? uwa_crc8 : width == 16 ? uwa_crc16 : uwa_crc32;
+    return UWA_OK;
+}
+
+/* One step of the long division. Bits above the width are junk until finish() drops them. */
+static uint32_t shift_in(const uwa_crc *crc, uint32_t remainder, unsigned bit)
+{
+    const uint32_t feedback = (remainder >> (crc->width - 1) ^ bit) & 1u;
+    return remainder << 1 ^ feedback * crc->polynomial;
+}
+
+static uint32_t finish(const uwa_crc *crc, uint32_t remainder)
+{
+    return (remainder ^ crc->final_xor) & UINT32_MAX >> (32 - crc->width);
+}
+
+uint32_t uwa_crc_bits(const uwa_crc *crc, const uint8_t *bits, size_t count)
+{
+    uint32_t remainder = crc->initial;
+    for (size_t i = 0; i < count; i++)
+        remainder = shift_in(crc, remainder, bits[i]);
+    return finish(crc, remainder);
+}
+
+uint32_t uwa_crc_bytes(const uwa_crc *crc, const uint8_t *bytes, size_t count)
+{
+    uint32_t remainder = crc->initial;
+    for (size_t i = 0; i < count; i++)
+        for (int place = 7; place >= 0; place--)
+            remainder = shift_in(crc, remainder, (unsigned)bytes[i] >> place);
+    return finish(crc, remainder);
+}

@@ -1,0 +1,79 @@
+/* Small arithmetic that C lacks. */
+#ifndef UWA_CORE_MATHS_H
+#define UWA_CORE_MATHS_H
+
+#include <complex.h>
+#include <math.h>
+#include <uwa/types.h>
+
+#define UWA_COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* An LLR that leaves no doubt: the other bit has a chance of 1e-13. */
+#define UWA_LLR_CERTAIN 30.0f
+
+static inline size_t uwa_min(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline size_t uwa_max(size_t a, size_t b)
+{
+    return a > b ? a : b;
+}
+
+static inline size_t uwa_divide_up(size_t value, size_t divisor)
+{
+    return (value + divisor - 1) / divisor;
+}
+
+static inline size_t uwa_round_up(size_t value, size_t multiple)
+{
+    return uwa_divide_up(value, multiple) * multiple;
+}
+
+static inline uwa_complex uwa_cartesian(float real, float imaginary)
+{
+    return __builtin_complex(real, imaginary);
+}
+
+/* e^(j angle) */
+static inline uwa_complex uwa_phasor(double angle)
+{
+    return uwa_cartesian((float)cos(angle), (float)sin(angle));
+}
+
+/* |z|^2 */
+static inline float uwa_power(uwa_complex z)
+{
+    return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);
+}
+
+/* The sum of |z|^2 over values[count]. */
+static inline double uwa_energy(const uwa_complex *values, size_t count)
+{
+    double energy = 0;
+    for (size_t i = 0; i < count; i++)
+        energy += uwa_power(values[i]);
+    return energy;
+}
+
+/* Limits a value to +-limit, and takes NaN as 0. */
+static inline float uwa_saturate(float value, float limit)
+{
+    const float number = isnan(value) ? 0.0f : value;
+    const float below = number < limit ? number : limit;
+    return below > -limit ? below : -limit;
+}
+
+/* Makes a received sample safe to compute with: one that is no number, or absurd, is silence. */
+static inline float uwa_sanitize(float sample)
+{
+    return fabsf(sample) < 1e12f ? sample : 0.0f;
+}
+
+static inline uwa_complex uwa_sanitize_complex(uwa_complex sample)
+{
+    return uwa_cartesian(uwa_sanitize(crealf(sample)), uwa_sanitize(cimagf(sample)));
+}
+
+#endif

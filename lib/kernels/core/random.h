@@ -1,0 +1,12 @@
+#ifndef UWA_CORE_RANDOM_H
+#define UWA_CORE_RANDOM_H
+
+#include <uwa/random.h>
+
+/*
+ * SplitMix64 (Steele, Lea and Flood, "Fast Splittable Pseudorandom Number Generators").
+ * The waveform's interleaver, scrambler and pilots are defined by it, so it must never change.
+ */
+uint64_t uwa_splitmix64(uint64_t *state);
+
+#endif

@@ -1,0 +1,42 @@
+/* A parsed spec string: one value for each row of its family's table. */
+#ifndef UWA_CORE_SPEC_H
+#define UWA_CORE_SPEC_H
+
+#include "core/pool.h"
+#include "core/text.h"
+
+#include <uwa/spec.h>
+
+enum { UWA_SPEC_MAX_PARAMS = 20 };
+
+typedef struct {
+    bool given;    /* written in the string, not taken from a default */
+    size_t count;  /* of numbers: 0 if absent, 1 unless it is a list */
+    double number; /* a word's place among the choices; 0 or 1 for a switch */
+    double list[UWA_SPEC_MAX_LIST];
+} uwa_value;
+
+typedef struct {
+    const uwa_family *family;
+    size_t family_index;
+    uwa_value values[UWA_SPEC_MAX_PARAMS];
+    uwa_options options; /* with the instruction set resolved */
+} uwa_spec;
+
+/* The families of one kind: the one at an index, or NULL past the last. */
+typedef const uwa_family *uwa_family_list(uwa_kind kind, size_t index);
+
+uwa_status uwa_spec_parse(uwa_spec *spec, const char *string, uwa_kind kind,
+                          uwa_family_list *families, const uwa_options *options, uwa_error *error);
+
+/* Records a default that depends on other values, so that the printed spec shows it. */
+void uwa_spec_set(uwa_spec *spec, size_t param, double number);
+
+/* Finds a named array. If there is none, *array is NULL; one of another type is an error. */
+uwa_status uwa_spec_array(const uwa_spec *spec, const char *name, uwa_array_type type,
+                          const uwa_array **array, uwa_error *error);
+
+/* The spec with every default filled in. It is NULL if the pool fails. */
+const char *uwa_spec_print(const uwa_spec *spec, uwa_pool *pool);
+
+#endif

@@ -1,0 +1,116 @@
+#include "core/spec_value.h"
+
+#include "core/error.h"
+#include "core/maths.h"
+
+/* Alternately off and on. */
+static const char switch_words[] = "off|on|false|true|no|yes|0|1";
+
+void uwa_suggestion_offer(uwa_suggestion *suggestion, uwa_text right)
+{
+    const size_t distance = uwa_text_distance(suggestion->wrong, right);
+    const bool first = !suggestion->nearest.start;
+    if (first || distance < suggestion->distance) {
+        suggestion->nearest = right;
+        suggestion->distance = distance;
+    }
+    uwa_text_append(suggestion->all, sizeof suggestion->all, "%s%.*s", first ? "" : ", ",
+                    UWA_QUOTE(right));
+}
+
+const char *uwa_suggestion_advice(uwa_suggestion *suggestion)
+{
+    char *advice = suggestion->advice;
+    const size_t longer = uwa_max(suggestion->wrong.length, suggestion->nearest.length);
+    advice[0] = '\0';
+    if (2 * suggestion->distance <= longer)
+        uwa_text_append(advice, sizeof suggestion->advice, "did you mean '%.*s'? Choose from %s",
+                        UWA_QUOTE(suggestion->nearest), suggestion->all);
+    else
+        uwa_text_append(advice, sizeof suggestion->advice, "choose from %s", suggestion->all);
+    return advice;
+}
+
+/* A choice that is a number, such as a rate, may be spelled as any equal number. */
+static bool matches(uwa_text text, uwa_text choice)
+{
+    double typed = 0;
+    double offered = 0;
+    return uwa_text_same_word(text, choice) ||
+           (uwa_text_to_number(text, &typed) && uwa_text_to_number(choice, &offered) &&
+            fabs(typed - offered) < 1e-3 * fabs(offered));
+}
+
+static bool find_word(uwa_text text, const char *choices, size_t *place)
+{
+    *place = 0;
+    for (uwa_text rest = uwa_text_of(choices); rest.start; ++*place)
+        if (matches(text, uwa_text_split(&rest, '|')))
+            return true;
+    return false;
+}
+
+static uwa_status parse_word(double *number, uwa_text text, const char *family,
+                             const uwa_param *param, uwa_error *error)
+{
+    const bool is_switch = param->type == UWA_PARAM_SWITCH;
+    size_t place = 0;
+    if (find_word(text, is_switch ? switch_words : param->choices, &place)) {
+        *number = (double)(is_switch ? place % 2 : place);
+        return UWA_OK;
+    }
+    uwa_suggestion suggestion = {.wrong = text};
+    for (uwa_text rest = uwa_text_of(is_switch ? "on|off" : param->choices); rest.start;)
+        uwa_suggestion_offer(&suggestion, uwa_text_split(&rest, '|'));
+    return UWA_FAIL(error, UWA_ERROR_SPEC, "%s: %s cannot be '%.*s'; %s", family, param->name,
+                    UWA_QUOTE(text), uwa_suggestion_advice(&suggestion));
+}
+
+static uwa_status parse_number(double *number, uwa_text text, const char *family,
+                               const uwa_param *param, uwa_error *error)
+{
+    const bool whole = param->type == UWA_PARAM_INT;
+    if (uwa_text_to_number(text, number) && (!whole || *number == floor(*number)) &&
+        *number >= param->min && *number <= param->max)
+        return UWA_OK;
+    const char *expected = whole                           ? "a whole number"
+                           : param->type == UWA_PARAM_LIST ? "numbers, separated by /,"
+                                                           : "a number";
+    return UWA_FAIL(error, UWA_ERROR_SPEC, "%s: %s takes %s from %.15g to %.15g, not '%.*s'",
+                    family, param->name, expected, param->min, param->max, UWA_QUOTE(text));
+}
+
+uwa_status uwa_value_parse(uwa_value *value, uwa_text text, const char *family,
+                           const uwa_param *param, uwa_error *error)
+{
+    if (param->type == UWA_PARAM_LIST) {
+        for (value->count = 0; text.start; value->count++) {
+            if (value->count == UWA_SPEC_MAX_LIST)
+                return UWA_FAIL(error, UWA_ERROR_SPEC, "%s: %s takes at most %d numbers", family,
+                                param->name, UWA_SPEC_MAX_LIST);
+            UWA_TRY(parse_number(&value->list[value->count], uwa_text_split(&text, '/'), family,
+                                 param, error));
+        }
+        return UWA_OK;
+    }
+    value->count = 1;
+    if (param->type == UWA_PARAM_WORD || param->type == UWA_PARAM_SWITCH)
+        return parse_word(&value->number, text, family, param, error);
+    return parse_number(&value->number, text, family, param, error);
+}
+
+void uwa_value_append(const uwa_value *value, const uwa_param *param, char *buffer, size_t size)
+{
+    if (param->type == UWA_PARAM_LIST) {
+        for (size_t i = 0; i < value->count; i++)
+            uwa_text_append(buffer, size, "%s%.15g", i ? "/" : "", value->list[i]);
+    } else if (param->type == UWA_PARAM_WORD || param->type == UWA_PARAM_SWITCH) {
+        uwa_text rest = uwa_text_of(param->type == UWA_PARAM_WORD ? param->choices : switch_words);
+        uwa_text word = rest;
+        for (size_t i = 0; i <= (size_t)value->number; i++)
+            word = uwa_text_split(&rest, '|');
+        uwa_text_append(buffer, size, "%.*s", UWA_QUOTE(word));
+    } else {
+        uwa_text_append(buffer, size, "%.15g", value->number);
+    }
+}

@@ -1,0 +1,37 @@
+/*
+ * The vector layer. A file named *_simd.c is written once over these operations and compiled for
+ * each instruction set, where UWA_SIMD(name) gives its symbols that set's suffix. A new back end
+ * is one header with the same operations, and one line in cmake/Simd.cmake.
+ *
+ * vec_i8 is opaque. vec_i32 is the compiler's vector, and takes its operators.
+ * Loads and stores need no alignment.
+ *
+ *   vec_i8_add, vec_i8_sub          signed, saturating
+ *   vec_u8_sub                      unsigned, stopping at 0
+ *   vec_i8_abs                      unsigned result: |-128| is 128
+ *   vec_u8_min, vec_u8_max          unsigned
+ *   vec_i8_xor                      its sign is the product of the signs
+ *   vec_i8_if_equal(a, b, x, y)     a == b ? x : y
+ *   vec_i8_negate_where(x, s)       s < 0 ? -x : x
+ *   vec_i8_negative_lanes           a bit for each lane, set where it is below zero
+ *   vec_i8_quantize(values, gain)
+ *                                   VEC_BYTES floats times gain, to the nearest of -127 to 127;
+ *                                   NaN gives 0
+ */
+#ifndef UWA_CORE_VECTOR_H
+#define UWA_CORE_VECTOR_H
+
+#include <stdint.h>
+
+#if defined(UWA_TARGET_AVX512)
+#include "core/vector_avx512.h"
+#elif defined(UWA_TARGET_AVX2)
+#include "core/vector_avx2.h"
+#else
+#error "compile *_simd.c through uwa_add_simd_sources()"
+#endif
+
+enum { VEC_WORDS = VEC_BYTES / 4 };
+typedef int32_t vec_i32 __attribute__((vector_size(VEC_BYTES)));
+
+#endif

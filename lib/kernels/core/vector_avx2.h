@@ -1,0 +1,99 @@
+/* The vector layer on AVX2. core/vector.h describes the operations. */
+#ifndef UWA_CORE_VECTOR_AVX2_H
+#define UWA_CORE_VECTOR_AVX2_H
+
+#include <immintrin.h>
+#include <stdint.h>
+
+#define UWA_SIMD(name) name##_avx2
+#define UWA_SIMD_ISA UWA_ISA_AVX2
+
+enum { VEC_BYTES = 32 };
+typedef __m256i vec_i8;
+
+static inline vec_i8 vec_i8_load(const int8_t *from)
+{
+    return _mm256_loadu_si256((const void *)from);
+}
+
+static inline void vec_i8_store(int8_t *to, vec_i8 value)
+{
+    _mm256_storeu_si256((void *)to, value);
+}
+
+static inline vec_i8 vec_i8_splat(int8_t value)
+{
+    return _mm256_set1_epi8(value);
+}
+
+static inline vec_i8 vec_i8_add(vec_i8 a, vec_i8 b)
+{
+    return _mm256_adds_epi8(a, b);
+}
+
+static inline vec_i8 vec_i8_sub(vec_i8 a, vec_i8 b)
+{
+    return _mm256_subs_epi8(a, b);
+}
+
+static inline vec_i8 vec_u8_sub(vec_i8 a, vec_i8 b)
+{
+    return _mm256_subs_epu8(a, b);
+}
+
+static inline vec_i8 vec_u8_min(vec_i8 a, vec_i8 b)
+{
+    return _mm256_min_epu8(a, b);
+}
+
+static inline vec_i8 vec_u8_max(vec_i8 a, vec_i8 b)
+{
+    return _mm256_max_epu8(a, b);
+}
+
+static inline vec_i8 vec_i8_xor(vec_i8 a, vec_i8 b)
+{
+    return _mm256_xor_si256(a, b);
+}
+
+static inline vec_i8 vec_i8_abs(vec_i8 a)
+{
+    return _mm256_abs_epi8(a);
+}
+
+static inline vec_i8 vec_i8_if_equal(vec_i8 a, vec_i8 b, vec_i8 x, vec_i8 y)
+{
+    return _mm256_blendv_epi8(y, x, _mm256_cmpeq_epi8(a, b));
+}
+
+static inline vec_i8 vec_i8_negate_where(vec_i8 x, vec_i8 sign)
+{
+    /* The instruction gives 0 for a sign of 0, so make that 1. */
+    return _mm256_sign_epi8(x, _mm256_or_si256(sign, _mm256_set1_epi8(1)));
+}
+
+static inline uint64_t vec_i8_negative_lanes(vec_i8 a)
+{
+    return (uint32_t)_mm256_movemask_epi8(a);
+}
+
+static inline __m256i vec_quantize_quarter(const float *values, float gain)
+{
+    const __m256 x = _mm256_mul_ps(_mm256_loadu_ps(values), _mm256_set1_ps(gain));
+    const __m256 number = _mm256_and_ps(x, _mm256_cmp_ps(x, x, _CMP_ORD_Q));
+    const __m256 below = _mm256_min_ps(number, _mm256_set1_ps(127.0f));
+    return _mm256_cvtps_epi32(_mm256_max_ps(below, _mm256_set1_ps(-127.0f)));
+}
+
+static inline vec_i8 vec_i8_quantize(const float *values, float gain)
+{
+    const __m256i packed =
+        _mm256_packs_epi16(_mm256_packs_epi32(vec_quantize_quarter(values, gain),
+                                              vec_quantize_quarter(values + 8, gain)),
+                           _mm256_packs_epi32(vec_quantize_quarter(values + 16, gain),
+                                              vec_quantize_quarter(values + 24, gain)));
+    /* Packing works within 128-bit lanes, and leaves groups of four out of order. */
+    return _mm256_permutevar8x32_epi32(packed, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+}
+
+#endif

@@ -1,0 +1,104 @@
+/* The vector layer on AVX-512 F and BW. core/vector.h describes the operations. */
+#ifndef UWA_CORE_VECTOR_AVX512_H
+#define UWA_CORE_VECTOR_AVX512_H
+
+#ifdef UWA_EMULATE_AVX512
+#define SIMDE_ENABLE_NATIVE_ALIASES
+#include <simde/x86/avx512.h>
+#else
+#include <immintrin.h>
+#endif
+#include <stdint.h>
+
+#define UWA_SIMD(name) name##_avx512
+#define UWA_SIMD_ISA UWA_ISA_AVX512
+
+enum { VEC_BYTES = 64 };
+typedef __m512i vec_i8;
+
+static inline vec_i8 vec_i8_load(const int8_t *from)
+{
+    return _mm512_loadu_si512((const void *)from);
+}
+
+static inline void vec_i8_store(int8_t *to, vec_i8 value)
+{
+    _mm512_storeu_si512((void *)to, value);
+}
+
+static inline vec_i8 vec_i8_splat(int8_t value)
+{
+    return _mm512_set1_epi8(value);
+}
+
+static inline vec_i8 vec_i8_add(vec_i8 a, vec_i8 b)
+{
+    return _mm512_adds_epi8(a, b);
+}
+
+static inline vec_i8 vec_i8_sub(vec_i8 a, vec_i8 b)
+{
+    return _mm512_subs_epi8(a, b);
+}
+
+static inline vec_i8 vec_u8_sub(vec_i8 a, vec_i8 b)
+{
+    return _mm512_subs_epu8(a, b);
+}
+
+static inline vec_i8 vec_u8_min(vec_i8 a, vec_i8 b)
+{
+    return _mm512_min_epu8(a, b);
+}
+
+static inline vec_i8 vec_u8_max(vec_i8 a, vec_i8 b)
+{
+    return _mm512_max_epu8(a, b);
+}
+
+static inline vec_i8 vec_i8_xor(vec_i8 a, vec_i8 b)
+{
+    return _mm512_xor_si512(a, b);
+}
+
+static inline vec_i8 vec_i8_abs(vec_i8 a)
+{
+    return _mm512_abs_epi8(a);
+}
+
+static inline vec_i8 vec_i8_if_equal(vec_i8 a, vec_i8 b, vec_i8 x, vec_i8 y)
+{
+    return _mm512_mask_blend_epi8(_mm512_cmpeq_epi8_mask(a, b), y, x);
+}
+
+static inline vec_i8 vec_i8_negate_where(vec_i8 x, vec_i8 sign)
+{
+    return _mm512_mask_sub_epi8(x, _mm512_movepi8_mask(sign), _mm512_setzero_si512(), x);
+}
+
+static inline uint64_t vec_i8_negative_lanes(vec_i8 a)
+{
+    return _mm512_movepi8_mask(a);
+}
+
+static inline __m512i vec_quantize_quarter(const float *values, float gain)
+{
+    const __m512 x = _mm512_mul_ps(_mm512_loadu_ps(values), _mm512_set1_ps(gain));
+    const __m512 number = _mm512_maskz_mov_ps(_mm512_cmp_ps_mask(x, x, _CMP_EQ_OQ), x);
+    const __m512 below = _mm512_min_ps(number, _mm512_set1_ps(127.0f));
+    return _mm512_cvtps_epi32(_mm512_max_ps(below, _mm512_set1_ps(-127.0f)));
+}
+
+static inline vec_i8 vec_i8_quantize(const float *values, float gain)
+{
+    const __m512i packed =
+        _mm512_packs_epi16(_mm512_packs_epi32(vec_quantize_quarter(values, gain),
+                                              vec_quantize_quarter(values + 16, gain)),
+                           _mm512_packs_epi32(vec_quantize_quarter(values + 32, gain),
+                                              vec_quantize_quarter(values + 48, gain)));
+    /* Packing works within 128-bit lanes, and leaves groups of four out of order. */
+    return _mm512_permutexvar_epi32(
+        _mm512_setr_epi32(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15), packed);
+}
+
+#endif

@@ -1,0 +1,6 @@
+#include <uwa/types.h>
+
+const char *uwa_version(void)
+{
+    return UWA_VERSION;
+}
