@@ -1,0 +1,162 @@
+#include "codes/codec.h"
+
+#include "core/error.h"
+
+#include <stdlib.h>
+
+struct uwa_codec {
+    uwa_pool pool;
+    const uwa_codec_family *family;
+    void *self;
+    uwa_codec_info info;
+};
+
+static uwa_status init(uwa_codec *codec, const uwa_codec_family *family, uwa_spec *spec,
+                       uwa_error *error)
+{
+    codec->family = family;
+    codec->self = uwa_pool_alloc(&codec->pool, 1, family->size);
+    if (!codec->self)
+        return UWA_OUT_OF_MEMORY(error);
+    UWA_TRY(family->init(codec->self, spec, &codec->pool, &codec->info, error));
+    codec->info.spec = uwa_spec_print(spec, &codec->pool);
+    return codec->pool.failed ? UWA_OUT_OF_MEMORY(error) : UWA_OK;
+}
+
+uwa_status uwa_codec_open(uwa_codec **codec, const uwa_codec_family *family, uwa_spec *spec,
+                          uwa_error *error)
+{
+    uwa_codec *self = calloc(1, sizeof *self);
+    const uwa_status status = self ? init(self, family, spec, error) : UWA_OUT_OF_MEMORY(error);
+    if (status != UWA_OK)
+        uwa_codec_destroy(self);
+    *codec = status == UWA_OK ? self : NULL;
+    return status;
+}
+
+void uwa_codec_destroy(uwa_codec *codec)
+{
+    if (codec)
+        uwa_pool_release(&codec->pool);
+    free(codec);
+}
+
+const uwa_codec_info *uwa_codec_get_info(const uwa_codec *codec)
+{
+    return &codec->info;
+}
+
+size_t uwa_codec_coded_length(const uwa_codec *codec, size_t k)
+{
+    if (k == codec->info.k)
+        return codec->info.n;
+    if (k == 0 || k > codec->info.k || !(codec->info.capabilities & UWA_CODEC_VARIABLE_LENGTH))
+        return 0;
+    return codec->family->coded_length(codec->self, k);
+}
+
+size_t uwa_codec_message_length(const uwa_codec *codec, size_t n)
+{
+    for (size_t k = n < codec->info.k ? n : codec->info.k; k > 0; k--) {
+        const size_t length = uwa_codec_coded_length(codec, k);
+        if (length == n)
+            return k;
+        if (length > 0 && length < n)
+            break;
+    }
+    return 0;
+}
+
+static uwa_status frame_lengths(const uwa_codec *codec, size_t *k, size_t *n, uwa_error *error)
+{
+    const uwa_codec_info *info = &codec->info;
+    *k = *k ? *k : info->k;
+    *n = uwa_codec_coded_length(codec, *k);
+    if (*n > 0)
+        return UWA_OK;
+    return UWA_FAIL(
+        error, UWA_ERROR_ARGUMENT, "%s takes %s %zu message bits a frame, not %zu", info->spec,
+        info->capabilities & UWA_CODEC_VARIABLE_LENGTH ? "at most" : "exactly", info->k, *k);
+}
+
+uwa_status uwa_codec_encode(uwa_codec *codec, const uint8_t *message, size_t frames, size_t k,
+                            uint8_t *coded, uwa_error *error)
+{
+    size_t n = 0;
+    UWA_TRY(frame_lengths(codec, &k, &n, error));
+    for (size_t i = 0; i < frames; i++)
+        codec->family->encode(codec->self, message + i * k, k, coded + i * n);
+    return UWA_OK;
+}
+
+static uwa_status check_request(const uwa_codec_info *info, const uwa_decoding *decoding,
+                                uwa_error *error)
+{
+    const char *lacking = NULL;
+    if ((decoding->extrinsic || decoding->message_llr) &&
+        !(info->capabilities & UWA_CODEC_SOFT_OUTPUT))
+        lacking = "give soft output";
+    if (decoding->message_prior && !(info->capabilities & UWA_CODEC_MESSAGE_PRIOR))
+        lacking = "take message priors";
+    if (decoding->resume && !(info->capabilities & UWA_CODEC_RESUME))
+        lacking = "resume";
+    if (lacking)
+        return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED, "%s cannot %s", info->spec, lacking);
+    if (decoding->resume && !decoding->state)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "to resume, pass the state of the earlier call");
+    if (decoding->frames > 0 && (!decoding->llr || !decoding->message || !decoding->reports))
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "decoding needs llr, message and reports");
+    return UWA_OK;
+}
+
+static void apply_outer_check(const uwa_decoding *batch)
+{
+    for (size_t i = 0; i < batch->frames; i++) {
+        uwa_report *report = &batch->reports[i];
+        if ((batch->skip && batch->skip[i]) || report->status == UWA_FRAME_FAILED)
+            continue;
+        const bool passes =
+            batch->check(batch->message + i * batch->k, batch->k, batch->check_context);
+        report->status = passes ? UWA_FRAME_VALID : UWA_FRAME_FAILED;
+    }
+}
+
+uwa_status uwa_codec_decode(uwa_codec *codec, const uwa_decoding *decoding, uwa_error *error)
+{
+    uwa_decoding batch = *decoding;
+    size_t n = 0;
+    UWA_TRY(frame_lengths(codec, &batch.k, &n, error));
+    UWA_TRY(check_request(&codec->info, &batch, error));
+    codec->family->decode(codec->self, &batch);
+    if (batch.check)
+        apply_outer_check(&batch);
+    return UWA_OK;
+}
+
+uwa_decoding uwa_decoding_frame(const uwa_decoding *batch, size_t index, size_t n,
+                                size_t state_size)
+{
+    uwa_decoding frame = *batch;
+    frame.frames = 1;
+    frame.llr += index * n;
+    frame.message += index * batch->k;
+    frame.reports += index;
+    if (frame.message_prior)
+        frame.message_prior += index * batch->k;
+    if (frame.message_llr)
+        frame.message_llr += index * batch->k;
+    if (frame.extrinsic)
+        frame.extrinsic += index * n;
+    if (frame.state)
+        frame.state = (char *)frame.state + index * state_size;
+    if (frame.skip)
+        frame.skip += index;
+    return frame;
+}
+
+const char *uwa_frame_status_name(uwa_frame_status status)
+{
+    return status == UWA_FRAME_VALID    ? "valid"
+           : status == UWA_FRAME_FAILED ? "failed"
+                                        : "unchecked";
+}

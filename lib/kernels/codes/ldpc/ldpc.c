@@ -1,0 +1,147 @@
+/* The `ldpc` family: its parameters, and the choice of a matrix from them. */
+#include "codes/codec.h"
+#include "codes/ldpc/decoder.h"
+#include "core/error.h"
+#include "core/maths.h"
+
+#include <string.h>
+
+enum {
+    PARAM_STD,
+    PARAM_N,
+    PARAM_RATE,
+    PARAM_SHORTEN,
+    PARAM_DECODER,
+    PARAM_SCHEDULE,
+    PARAM_ITERS,
+    PARAM_STOP
+};
+enum { STD_WIMAX, STD_WIFI };
+enum { RATE_1_2, RATE_2_3, RATE_2_3A, RATE_2_3B, RATE_3_4, RATE_3_4A, RATE_3_4B, RATE_5_6, RATES };
+
+static const uwa_param params[] = {
+    [PARAM_STD] = {"std", UWA_PARAM_WORD, 0, 0, "wimax|wifi", "wimax",
+                   "The standard: IEEE 802.16e (wimax) or 802.11n (wifi)."},
+    [PARAM_N] = {"n", UWA_PARAM_INT, 1, 1 << 20, NULL, NULL,
+                 "Coded bits: 576 to 2304 in steps of 96 (wimax), or 648, 1296 or 1944 (wifi). "
+                 "By default the longest."},
+    [PARAM_RATE] = {"rate", UWA_PARAM_WORD, 0, 0, "1/2|2/3|2/3a|2/3b|3/4|3/4a|3/4b|5/6", "1/2",
+                    "The code rate. wimax has two codes of 2/3 and of 3/4; without a letter, a."},
+    [PARAM_SHORTEN] = {"shorten", UWA_PARAM_INT, 0, 1 << 20, NULL, "0",
+                       "Final message bits that are fixed at zero and not sent."},
+    [PARAM_DECODER] = {"decoder", UWA_PARAM_WORD, 0, 0, "minsum", "minsum",
+                       "The check-node rule: offset min-sum in 8 bits."},
+    [PARAM_SCHEDULE] = {"schedule", UWA_PARAM_WORD, 0, 0, "layered", "layered",
+                        "The order in which checks are updated."},
+    [PARAM_ITERS] = {"iters", UWA_PARAM_INT, 1, 10000, NULL, "30",
+                     "Most iterations on a frame, in each equaliser pass."},
+    [PARAM_STOP] = {"stop", UWA_PARAM_SWITCH, 0, 0, NULL, "on",
+                    "Stop once every check holds. Turn it off for benchmarks."},
+};
+
+typedef struct {
+    const char *name;
+    size_t shortest, longest, step;
+    int tables[RATES]; /* each rate's place among the base matrices, or -1 */
+} standard;
+
+static const standard standards[] = {
+    [STD_WIMAX] = {"wimax", 576, 2304, 96, {0, 1, 1, 2, 3, 3, 4, 5}},
+    [STD_WIFI] = {"wifi", 648, 1944, 648, {0, 1, -1, -1, 2, -1, -1, 3}},
+};
+
+typedef struct {
+    uwa_ldpc_matrix matrix;
+    uwa_ldpc_decoder decoder;
+    uint8_t codeword[UWA_LDPC_COLUMNS * UWA_LDPC_MAX_Z];
+} ldpc;
+
+static uwa_status check_length(const standard *std, size_t n, uwa_error *error)
+{
+    const size_t nearest =
+        uwa_max(std->shortest, uwa_min(std->longest, (n + std->step / 2) / std->step * std->step));
+    if (n == nearest)
+        return UWA_OK;
+    return UWA_FAIL(error, UWA_ERROR_SPEC,
+                    "ldpc: %s has no n=%zu; the nearest is %zu (it has %zu to %zu in steps of %zu)",
+                    std->name, n, nearest, std->shortest, std->longest, std->step);
+}
+
+static uwa_status choose_matrix(uwa_ldpc_matrix *matrix, uwa_spec *spec, uwa_error *error)
+{
+    const bool is_wifi = spec->values[PARAM_STD].number == STD_WIFI;
+    const standard *std = &standards[is_wifi ? STD_WIFI : STD_WIMAX];
+    if (!spec->values[PARAM_N].given)
+        uwa_spec_set(spec, PARAM_N, (double)std->longest);
+    const size_t n = (size_t)spec->values[PARAM_N].number;
+    UWA_TRY(check_length(std, n, error));
+
+    const int table = std->tables[(size_t)spec->values[PARAM_RATE].number];
+    if (table < 0)
+        return UWA_FAIL(error, UWA_ERROR_SPEC,
+                        "ldpc: wifi has one code of each rate; write the rate without its letter");
+    const uwa_ldpc_base *base =
+        is_wifi ? &uwa_ldpc_wifi[n / std->step - 1][table] : &uwa_ldpc_wimax[table];
+    const bool modulo = is_wifi || table == std->tables[RATE_2_3A];
+    uwa_ldpc_lift(matrix, base, n / UWA_LDPC_COLUMNS,
+                  modulo ? UWA_LDPC_SHIFT_MODULO : UWA_LDPC_SHIFT_SCALED);
+    return UWA_OK;
+}
+
+static uwa_status init(void *object, uwa_spec *spec, uwa_pool *pool, uwa_codec_info *info,
+                       uwa_error *error)
+{
+    ldpc *self = object;
+    UWA_TRY(choose_matrix(&self->matrix, spec, error));
+    const size_t n = UWA_LDPC_COLUMNS * self->matrix.z;
+    const size_t k = n - self->matrix.layers * self->matrix.z;
+    const size_t shortened = (size_t)spec->values[PARAM_SHORTEN].number;
+    if (shortened >= k)
+        return UWA_FAIL(error, UWA_ERROR_SPEC,
+                        "ldpc: shorten must be less than the %zu message bits, not %zu", k,
+                        shortened);
+
+    self->decoder = (uwa_ldpc_decoder){.n = n - shortened,
+                                       .k = k - shortened,
+                                       .shortened = shortened,
+                                       .max_iterations = (unsigned)spec->values[PARAM_ITERS].number,
+                                       .stop_early = spec->values[PARAM_STOP].number != 0};
+    uwa_ldpc_decoder_init(&self->decoder, &self->matrix, spec->options.isa, pool);
+    *info = (uwa_codec_info){.n = self->decoder.n,
+                             .k = self->decoder.k,
+                             .capabilities =
+                                 UWA_CODEC_SOFT_OUTPUT | UWA_CODEC_MESSAGE_PRIOR | UWA_CODEC_RESUME,
+                             .state_size = self->decoder.state_size,
+                             .isa = self->decoder.kernels->isa};
+    return UWA_OK;
+}
+
+static void encode(void *object, const uint8_t *restrict message, size_t k, uint8_t *restrict coded)
+{
+    ldpc *self = object;
+    for (size_t i = 0; i < k; i++)
+        coded[i] = message[i] & 1u;
+    memcpy(self->codeword, coded, k);
+    uwa_ldpc_encode(&self->matrix, self->codeword);
+    memcpy(coded + k, self->codeword + k + self->decoder.shortened, self->decoder.n - k);
+}
+
+static void decode(void *object, const uwa_decoding *batch)
+{
+    uwa_ldpc_decoder *decoder = &((ldpc *)object)->decoder;
+    for (size_t i = 0; i < batch->frames; i++) {
+        const uwa_decoding frame = uwa_decoding_frame(batch, i, decoder->n, decoder->state_size);
+        if (!frame.skip || !*frame.skip)
+            uwa_ldpc_decode_frame(decoder, &frame);
+    }
+}
+
+const uwa_codec_family uwa_ldpc_family = {
+    .family = {"ldpc", "LDPC",
+               "The quasi-cyclic low-density parity-check codes of IEEE 802.16e and 802.11n.",
+               params, UWA_COUNT_OF(params)},
+    .size = sizeof(ldpc),
+    .init = init,
+    .encode = encode,
+    .decode = decode,
+};

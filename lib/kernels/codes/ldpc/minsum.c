@@ -1,0 +1,131 @@
+/*
+ * Layered offset min-sum decoding in 8 bits, one check at a time.
+ *
+ * Hocevar, "A Reduced Complexity Decoder Architecture via Layered Decoding of LDPC Codes";
+ * Chen, Dholakia, Eleftheriou, Fossorier and Hu, "Reduced-Complexity Decoding of LDPC Codes".
+ *
+ * A bit's posterior is its channel value plus one message from each of its checks. A check takes
+ * its old messages out, and tells each bit: the product of the other bits' signs, times the least
+ * of their magnitudes, less an offset.
+ */
+#include "codes/ldpc/minsum.h"
+
+#include "core/maths.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void survey(const float *llr, size_t count, uwa_llr_survey *survey)
+{
+    for (size_t i = 0; i < count; i++) {
+        int32_t bits = 0;
+        memcpy(&bits, &llr[i], sizeof bits);
+        const int32_t level = (bits & INT32_MAX) >> 16;
+        if (level >= UWA_LEVEL_CERTAIN) {
+            survey->certain += level <= UWA_LEVEL_INFINITE;
+        } else if (level >= UWA_LEVEL_ERASED) {
+            survey->ordinary++;
+            survey->level_sum += level;
+        }
+    }
+}
+
+static void quantize(const float *llr, size_t count, float gain, int8_t *fixed)
+{
+    for (size_t i = 0; i < count; i++)
+        fixed[i] = (int8_t)lrintf(uwa_saturate(llr[i] * gain, INT8_MAX));
+}
+
+static void *prepare(const uwa_ldpc_matrix *matrix, uwa_pool *pool, size_t *message_bytes)
+{
+    *message_bytes = uwa_ldpc_circulant_count(matrix) * matrix->z;
+    return uwa_pool_copy(pool, matrix, 1, sizeof *matrix);
+}
+
+static int saturate(int value)
+{
+    return value > INT8_MAX ? INT8_MAX : value < INT8_MIN ? INT8_MIN : value;
+}
+
+static int lesser(int a, int b)
+{
+    return a < b ? a : b;
+}
+
+static int greater(int a, int b)
+{
+    return a > b ? a : b;
+}
+
+/* Lists the bits of one check of a layer, and returns how many there are. */
+static size_t list_bits(const uwa_ldpc_matrix *matrix, size_t layer, size_t check, size_t *bits)
+{
+    size_t degree = 0;
+    for (size_t c = matrix->layer_start[layer]; c < matrix->layer_start[layer + 1]; c++) {
+        const size_t place = check + matrix->circulants[c].shift;
+        bits[degree++] = matrix->circulants[c].column * matrix->z +
+                         (place < matrix->z ? place : place - matrix->z);
+    }
+    return degree;
+}
+
+static void update_check(int8_t *posterior, const size_t *bits, int8_t *messages, size_t degree)
+{
+    int to_check[UWA_LDPC_COLUMNS];
+    int least = INT8_MAX;
+    int second_least = INT8_MAX;
+    bool odd = false;
+    for (size_t i = 0; i < degree; i++) {
+        to_check[i] = saturate(posterior[bits[i]] - messages[i]);
+        second_least = lesser(second_least, greater(least, abs(to_check[i])));
+        least = lesser(least, abs(to_check[i]));
+        odd ^= to_check[i] < 0;
+    }
+    for (size_t i = 0; i < degree; i++) {
+        const int least_other = abs(to_check[i]) == least ? second_least : least;
+        const int magnitude = greater(least_other - UWA_MINSUM_OFFSET, 0);
+        const int sign = 1 - 2 * (odd ^ (to_check[i] < 0));
+        const int updated = saturate(to_check[i] + sign * magnitude);
+        posterior[bits[i]] = (int8_t)updated;
+        /* Keep only what the posterior took in. Taking out more later would make an error floor. */
+        messages[i] = (int8_t)(updated - to_check[i]);
+    }
+}
+
+/* A posterior of 0 is undecided, so that silence does not pass for the all-zero codeword. */
+static bool is_codeword(const uwa_ldpc_matrix *matrix, const int8_t *posterior)
+{
+    size_t bits[UWA_LDPC_COLUMNS];
+    for (size_t layer = 0; layer < matrix->layers; layer++)
+        for (size_t check = 0; check < matrix->z; check++) {
+            const size_t degree = list_bits(matrix, layer, check, bits);
+            bool odd = false;
+            for (size_t i = 0; i < degree; i++)
+                odd ^= posterior[bits[i]] < 0;
+            if (odd)
+                return false;
+        }
+    return !memchr(posterior, 0, UWA_LDPC_COLUMNS * matrix->z);
+}
+
+static uwa_minsum_outcome iterate(void *prepared, int8_t *posterior, int8_t *messages,
+                                  unsigned max_iterations, bool stop_early)
+{
+    const uwa_ldpc_matrix *matrix = prepared;
+    size_t bits[UWA_LDPC_COLUMNS];
+    for (unsigned iteration = 1;; iteration++) {
+        int8_t *next_messages = messages;
+        for (size_t layer = 0; layer < matrix->layers; layer++)
+            for (size_t check = 0; check < matrix->z; check++) {
+                const size_t degree = list_bits(matrix, layer, check, bits);
+                update_check(posterior, bits, next_messages, degree);
+                next_messages += degree;
+            }
+        const bool last = iteration == max_iterations;
+        const bool valid = (last || stop_early) && is_codeword(matrix, posterior);
+        if (last || valid)
+            return (uwa_minsum_outcome){iteration, valid};
+    }
+}
+
+const uwa_minsum_kernels uwa_minsum_scalar = {UWA_ISA_SCALAR, survey, quantize, prepare, iterate};

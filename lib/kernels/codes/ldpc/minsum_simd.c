@@ -1,0 +1,220 @@
+/*
+ * The decoder of minsum.c, with a layer's z checks across the lanes. The parallelism is inside the
+ * frame, so one frame decodes as fast as a batch.
+ *
+ * No lanes are shuffled. A column's posteriors stay in the order of the layer that wrote them last,
+ * and are stored twice, end to end. Any cyclic shift of them is then one unaligned load.
+ */
+#include "codes/ldpc/minsum.h"
+#include "core/maths.h"
+#include "core/vector.h"
+
+#include <string.h>
+
+/* A column is read from one slot and written to another; with an odd degree it needs a third. */
+enum { SLOTS_PER_COLUMN = 3 };
+
+/* Where a circulant reads and writes its column. */
+typedef struct {
+    const int8_t *source;
+    int8_t *target;
+    const int8_t *settled; /* the source once the iteration has ended */
+} route;
+
+typedef struct {
+    uwa_ldpc_matrix matrix;
+    size_t vectors; /* per layer */
+    route routes[UWA_LDPC_MAX_CIRCULANTS];
+    int8_t *home[UWA_LDPC_COLUMNS];      /* where a column rests between iterations, */
+    size_t home_shift[UWA_LDPC_COLUMNS]; /* and its order there */
+} schedule;
+
+static void survey(const float *llr, size_t count, uwa_llr_survey *survey)
+{
+    const size_t whole = count - count % VEC_WORDS;
+    vec_i32 certain = {0};
+    vec_i32 ordinary = {0};
+    vec_i32 level_sum = {0};
+    for (size_t i = 0; i < whole; i += VEC_WORDS) {
+        vec_i32 bits;
+        memcpy(&bits, llr + i, sizeof bits);
+        const vec_i32 level = (bits & INT32_MAX) >> 16;
+        /* A comparison gives -1 where it holds. */
+        const vec_i32 is_large = level > UWA_LEVEL_CERTAIN - 1;
+        const vec_i32 is_ordinary = (level > UWA_LEVEL_ERASED - 1) & ~is_large;
+        certain -= is_large & ~(level > UWA_LEVEL_INFINITE);
+        ordinary -= is_ordinary;
+        level_sum += level & is_ordinary;
+    }
+    for (size_t lane = 0; lane < VEC_WORDS; lane++) {
+        survey->certain += certain[lane];
+        survey->ordinary += ordinary[lane];
+        survey->level_sum += level_sum[lane];
+    }
+    uwa_minsum_scalar.survey(llr + whole, count - whole, survey);
+}
+
+static void quantize(const float *llr, size_t count, float gain, int8_t *fixed)
+{
+    if (count < VEC_BYTES) {
+        uwa_minsum_scalar.quantize(llr, count, gain, fixed);
+        return;
+    }
+    for (size_t i = 0; i < count; i += VEC_BYTES) {
+        const size_t start = uwa_min(i, count - VEC_BYTES);
+        vec_i8_store(fixed + start, vec_i8_quantize(llr + start, gain));
+    }
+}
+
+static void route_column(schedule *self, size_t column, int8_t *slots, size_t slot_size)
+{
+    const uwa_ldpc_circulant *circulants = self->matrix.circulants;
+    const size_t z = self->matrix.z;
+    size_t users[UWA_LDPC_MAX_LAYERS] = {0};
+    size_t degree = 0;
+    for (size_t c = 0; c < uwa_ldpc_circulant_count(&self->matrix); c++)
+        if (circulants[c].column == column) {
+            self->routes[c].target = slots + degree % 2 * slot_size;
+            users[degree++] = c;
+        }
+    const size_t last = users[degree ? degree - 1 : 0];
+    if (degree % 2)
+        self->routes[last].target = slots + 2 * slot_size;
+    self->home[column] = self->routes[last].target;
+    self->home_shift[column] = circulants[last].shift;
+
+    for (size_t i = 0; i < degree; i++) {
+        const size_t previous = i ? users[i - 1] : last;
+        const size_t shift = circulants[users[i]].shift + z;
+        route *own = &self->routes[users[i]];
+        own->source = self->routes[previous].target + (shift - circulants[previous].shift) % z;
+        own->settled = self->home[column] + (shift - self->home_shift[column]) % z;
+    }
+}
+
+static void *prepare(const uwa_ldpc_matrix *matrix, uwa_pool *pool, size_t *message_bytes)
+{
+    const size_t vectors = uwa_divide_up(matrix->z, VEC_BYTES);
+    const size_t slot_size = 2 * vectors * VEC_BYTES;
+    schedule *self = UWA_NEW(pool, schedule, 1);
+    int8_t *slots = UWA_NEW(pool, int8_t, slot_size * SLOTS_PER_COLUMN * UWA_LDPC_COLUMNS);
+    *message_bytes = uwa_ldpc_circulant_count(matrix) * vectors * VEC_BYTES;
+    if (pool->failed)
+        return NULL;
+    self->matrix = *matrix;
+    self->vectors = vectors;
+    for (size_t column = 0; column < UWA_LDPC_COLUMNS; column++)
+        route_column(self, column, slots + column * SLOTS_PER_COLUMN * slot_size, slot_size);
+    return self;
+}
+
+/* Inlined with a constant degree, the loops unroll and `to_check` stays in registers. */
+static inline __attribute__((always_inline)) void
+update_checks(const route *routes, size_t first, size_t z, int8_t *messages, size_t degree)
+{
+    vec_i8 to_check[UWA_LDPC_COLUMNS];
+    vec_i8 least = vec_i8_splat(INT8_MAX);
+    vec_i8 second_least = least;
+    vec_i8 signs = vec_i8_splat(0);
+#pragma GCC unroll 8
+    for (size_t i = 0; i < degree; i++) {
+        to_check[i] = vec_i8_sub(vec_i8_load(routes[i].source + first),
+                                 vec_i8_load(messages + i * VEC_BYTES));
+        const vec_i8 magnitude = vec_i8_abs(to_check[i]);
+        second_least = vec_u8_min(second_least, vec_u8_max(least, magnitude));
+        least = vec_u8_min(least, magnitude);
+        signs = vec_i8_xor(signs, to_check[i]);
+    }
+    const vec_i8 offset = vec_i8_splat(UWA_MINSUM_OFFSET);
+    const vec_i8 for_least = vec_i8_negate_where(vec_u8_sub(second_least, offset), signs);
+    const vec_i8 for_others = vec_i8_negate_where(vec_u8_sub(least, offset), signs);
+#pragma GCC unroll 8
+    for (size_t i = 0; i < degree; i++) {
+        const vec_i8 reply = vec_i8_if_equal(vec_i8_abs(to_check[i]), least, for_least, for_others);
+        const vec_i8 updated = vec_i8_add(to_check[i], vec_i8_negate_where(reply, to_check[i]));
+        int8_t *target = routes[i].target + first;
+        vec_i8_store(messages + i * VEC_BYTES, vec_i8_sub(updated, to_check[i]));
+        vec_i8_store(target, updated);
+        vec_i8_store(target + z, updated);
+    }
+}
+
+/* Last vector first: its lanes past z spill into the second copy, which vector 0 then repairs. */
+static inline __attribute__((always_inline)) void
+update_layer(const schedule *self, size_t first_circulant, int8_t *messages, size_t degree)
+{
+    const size_t z = self->matrix.z;
+    int8_t *own = messages + first_circulant * self->vectors * VEC_BYTES;
+    for (size_t v = self->vectors; v-- > 0; own += degree * VEC_BYTES)
+        update_checks(self->routes + first_circulant, v * VEC_BYTES, z, own, degree);
+}
+
+static void update_all_layers(const schedule *self, int8_t *messages)
+{
+    for (size_t layer = 0; layer < self->matrix.layers; layer++) {
+        const size_t first = self->matrix.layer_start[layer];
+        const size_t degree = self->matrix.layer_start[layer + 1] - first;
+        if (degree == 6)
+            update_layer(self, first, messages, 6);
+        else if (degree == 7)
+            update_layer(self, first, messages, 7);
+        else if (degree == 8)
+            update_layer(self, first, messages, 8);
+        else
+            update_layer(self, first, messages, degree);
+    }
+}
+
+static bool is_codeword(const schedule *self)
+{
+    const uwa_ldpc_matrix *matrix = &self->matrix;
+    for (size_t layer = 0; layer < matrix->layers; layer++)
+        for (size_t first = 0; first < matrix->z; first += VEC_BYTES) {
+            vec_i8 signs = vec_i8_splat(0);
+            for (size_t c = matrix->layer_start[layer]; c < matrix->layer_start[layer + 1]; c++)
+                signs = vec_i8_xor(signs, vec_i8_load(self->routes[c].settled + first));
+            const size_t lanes = uwa_min(matrix->z - first, VEC_BYTES);
+            if (vec_i8_negative_lanes(signs) << (64 - lanes))
+                return false;
+        }
+    for (size_t column = 0; column < UWA_LDPC_COLUMNS; column++)
+        if (memchr(self->home[column], 0, matrix->z))
+            return false;
+    return true;
+}
+
+static void bring_in(const schedule *self, const int8_t *posterior)
+{
+    const size_t z = self->matrix.z;
+    for (size_t column = 0; column < UWA_LDPC_COLUMNS; column++) {
+        const size_t shift = self->home_shift[column];
+        const int8_t *bits = posterior + column * z;
+        memcpy(self->home[column], bits + shift, z - shift);
+        memcpy(self->home[column] + z - shift, bits, z);
+        memcpy(self->home[column] + 2 * z - shift, bits, shift);
+    }
+}
+
+static void bring_out(const schedule *self, int8_t *posterior)
+{
+    const size_t z = self->matrix.z;
+    for (size_t column = 0; column < UWA_LDPC_COLUMNS; column++)
+        memcpy(posterior + column * z, self->home[column] + z - self->home_shift[column], z);
+}
+
+static uwa_minsum_outcome iterate(void *prepared, int8_t *posterior, int8_t *messages,
+                                  unsigned max_iterations, bool stop_early)
+{
+    const schedule *self = prepared;
+    uwa_minsum_outcome outcome = {0, false};
+    bring_in(self, posterior);
+    while (!outcome.valid && outcome.iterations < max_iterations) {
+        update_all_layers(self, messages);
+        if (++outcome.iterations == max_iterations || stop_early)
+            outcome.valid = is_codeword(self);
+    }
+    bring_out(self, posterior);
+    return outcome;
+}
+
+const uwa_minsum_kernels UWA_SIMD(uwa_minsum) = {UWA_SIMD_ISA, survey, quantize, prepare, iterate};
