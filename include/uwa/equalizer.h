@@ -1,0 +1,74 @@
+/** @file
+ * Soft-in, soft-out equalisers. Load a burst, then make a pass for each new set of priors.
+ */
+#ifndef UWA_EQUALIZER_H
+#define UWA_EQUALIZER_H
+
+#include <uwa/constellation.h>
+#include <uwa/response.h>
+#include <uwa/spec.h>
+
+UWA_BEGIN_DECLS
+
+typedef struct uwa_equalizer uwa_equalizer;
+
+/** What all the bursts of one equaliser have in common. Of the last three, 0 means 1. */
+typedef struct {
+    size_t symbols; /**< per transmitter, known ones included */
+    /**
+     * The burst is a row of blocks of this many symbols, each convolved cyclically: their prefixes
+     * are gone. If 0, it is convolved as a whole, and its samples include the echoes at its end.
+     */
+    size_t block;
+    size_t taps;               /**< the longest response, in samples */
+    size_t samples_per_symbol; /**< 1 or 2 */
+    size_t receivers, transmitters;
+} uwa_burst_shape;
+
+typedef struct {
+    const uwa_complex *const *samples; /**< [receivers][uwa_burst_samples()] */
+    const uwa_constellation *constellation;
+    const uint8_t *known;            /**< [symbols]: 1 where the symbol is known; NULL: none is */
+    const uwa_complex *known_values; /**< [symbols] */
+    const float *noise_power;        /**< [receivers]: of white noise, per sample */
+    uwa_response response;           /**< one segment, or one for each block */
+} uwa_burst;
+
+/** The outputs of a pass, for the unknown symbols in their order. Any array may be NULL. */
+typedef struct {
+    float *extrinsic;          /**< [unknown][bits] */
+    uwa_complex *symbols;      /**< [unknown]: the symbol plus an error, without its own prior */
+    uwa_complex *soft_symbols; /**< [unknown]: the mean a posteriori */
+    float error;               /**< the mean power of that error, as predicted */
+} uwa_equalized;
+
+typedef struct {
+    const char *spec; /**< with every default filled in */
+    uwa_burst_shape shape;
+    unsigned passes;    /**< the most that a turbo loop makes */
+    bool passes_chosen; /**< the spec gave `iters` itself */
+} uwa_equalizer_info;
+
+/** Samples per receiver in a burst. */
+UWA_API size_t uwa_burst_samples(const uwa_burst_shape *shape);
+
+/** With a @p spec of NULL or "", a response of one tap gets `none`, and any other `fde`. */
+UWA_API uwa_status uwa_equalizer_create(uwa_equalizer **equalizer, const char *spec,
+                                        const uwa_burst_shape *shape, const uwa_options *options,
+                                        uwa_error *error);
+UWA_API void uwa_equalizer_destroy(uwa_equalizer *equalizer);
+UWA_API const uwa_equalizer_info *uwa_equalizer_get_info(const uwa_equalizer *equalizer);
+
+/** Forgets the burst, and all that its passes have learnt. */
+UWA_API void uwa_equalizer_reset(uwa_equalizer *equalizer);
+
+/** Takes in a burst; or, with no reset between, the same one with a better response. */
+UWA_API uwa_status uwa_equalizer_load(uwa_equalizer *equalizer, const uwa_burst *burst,
+                                      uwa_error *error);
+
+/** One pass over the loaded burst. @p prior is [unknown][bits], or NULL for none. */
+UWA_API uwa_status uwa_equalizer_pass(uwa_equalizer *equalizer, const float *prior,
+                                      uwa_equalized *result, uwa_error *error);
+
+UWA_END_DECLS
+#endif

@@ -1,0 +1,69 @@
+/** @file
+ * The turbo loop: an equaliser and a decoder exchange extrinsic LLRs until every codeword of a
+ * frame is valid, or the passes run out. An estimator can refine the channel on each pass.
+ */
+#ifndef UWA_TURBO_LOOP_H
+#define UWA_TURBO_LOOP_H
+
+#include <uwa/codec.h>
+#include <uwa/equalizer.h>
+#include <uwa/estimator.h>
+#include <uwa/framing.h>
+
+UWA_BEGIN_DECLS
+
+typedef struct uwa_turbo_loop uwa_turbo_loop;
+
+/** The codec and the framing are borrowed, and must outlive the loop. */
+typedef struct {
+    uwa_codec *codec; /**< NULL: make one pass, and give `llr` only */
+    uwa_framing *framing;
+    const char *equalizer;                /**< a spec, or NULL for the default */
+    size_t taps;                          /**< the longest response; 0: what the prefix covers */
+    size_t samples_per_symbol, receivers; /**< 0 means 1 */
+    bool estimate;                        /**< estimate the channel from training and pilots */
+    const float *pulse;                   /**< for the estimator: see uwa_estimator_config */
+    size_t pulse_length;
+} uwa_turbo_config;
+
+typedef struct {
+    const char *equalizer; /**< its spec, with every default filled in */
+    size_t samples;        /**< per receiver in a frame */
+    size_t taps;
+    unsigned passes; /**< the most that it makes */
+} uwa_turbo_info;
+
+/** Valid until the loop's next call. */
+typedef struct {
+    const uint8_t *message;    /**< [codewords][k] */
+    const uwa_report *reports; /**< [codewords], with the sums over all passes */
+    bool valid;                /**< every codeword is */
+    unsigned passes;
+    const float *llr;                 /**< [codewords][n]: the last pass's output */
+    const uwa_complex *first_symbols; /**< [data_symbols]: equalised by the first pass */
+    const uwa_complex *symbols;       /**< [data_symbols]: equalised by the last pass */
+    const uwa_complex *soft_symbols;  /**< [data_symbols]: the last pass's means a posteriori */
+    float error;                      /**< the last pass's: see uwa_equalized */
+    uwa_estimate channel;             /**< as the last pass knew it */
+} uwa_turbo_result;
+
+UWA_API uwa_status uwa_turbo_loop_create(uwa_turbo_loop **loop, const uwa_turbo_config *config,
+                                         uwa_error *error);
+UWA_API void uwa_turbo_loop_destroy(uwa_turbo_loop *loop);
+UWA_API const uwa_turbo_info *uwa_turbo_loop_get_info(const uwa_turbo_loop *loop);
+
+/**
+ * Receives one frame.
+ * @param samples [receivers][samples], from the frame's first symbol on
+ * @param channel the known channel; NULL to estimate it
+ */
+UWA_API uwa_status uwa_turbo_loop_run(uwa_turbo_loop *loop, const uwa_complex *const *samples,
+                                      const uwa_estimate *channel, uwa_turbo_result *result,
+                                      uwa_error *error);
+
+/** After a run that estimated: estimates once more, with all that the decoder now knows. */
+UWA_API void uwa_turbo_loop_refine(uwa_turbo_loop *loop, const uwa_complex *const *samples,
+                                   uwa_turbo_result *result);
+
+UWA_END_DECLS
+#endif

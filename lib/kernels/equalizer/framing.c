@@ -1,0 +1,252 @@
+#include "core/error.h"
+#include "core/maths.h"
+#include "core/pool.h"
+#include "core/random.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <uwa/framing.h>
+
+/* Each pseudo-random sequence is SplitMix64 from the state 4 seed + its number. */
+enum { SEQUENCE_TRAINING, SEQUENCE_PILOTS, SEQUENCE_INTERLEAVER, SEQUENCE_SCRAMBLER, SEQUENCES };
+
+struct uwa_framing {
+    uwa_pool pool;
+    uwa_framing_info info;
+    size_t repeat;
+    size_t sent_bits, symbol_bits; /* the second includes the filler of the last symbol */
+    uint32_t *coded_place;         /* [sent_bits]: which coded bit is sent there */
+    uint8_t *scrambler;            /* [symbol_bits] */
+    uint32_t *data_place;          /* [data_symbols]: in the frame */
+    uint8_t *known;
+    uwa_complex *known_values;
+    uint8_t *bits;        /* scratch: [symbol_bits] */
+    uwa_complex *data;    /* scratch: [data_symbols] */
+    float *data_variance; /* scratch: [data_symbols] */
+};
+
+static size_t training_span(const uwa_framing_info *info)
+{
+    return info->training ? info->prefix + info->training : 0;
+}
+
+static uwa_status check_config(const uwa_framing_config *config, uwa_error *error)
+{
+    const size_t counts[] = {config->codeword_bits, config->codewords, config->repeat,
+                             config->block,         config->prefix,    config->training,
+                             config->pilot_spacing};
+    for (size_t i = 0; i < UWA_COUNT_OF(counts); i++)
+        if (counts[i] > UWA_MAX_FRAME_SYMBOLS)
+            return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                            "no count in a framing may pass %d, as %zu does", UWA_MAX_FRAME_SYMBOLS,
+                            counts[i]);
+    if (config->codeword_bits == 0)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "a framing needs the length of its codewords");
+    if (config->guard == UWA_GUARD_NONE && (config->block || config->prefix))
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "block and prefix need a cyclic guard");
+    return UWA_OK;
+}
+
+static uwa_status choose_lengths(uwa_framing *self, const uwa_framing_config *config,
+                                 uwa_error *error)
+{
+    uwa_framing_info *info = &self->info;
+    const size_t bits = info->constellation.bits;
+    const size_t spacing = config->pilot_spacing;
+    const size_t room = config->block - (spacing ? uwa_divide_up(config->block, spacing + 1) : 0);
+    self->repeat = uwa_max(config->repeat, 1);
+    const size_t sent_per_codeword = self->repeat * config->codeword_bits;
+    info->codewords =
+        config->codewords ? config->codewords : uwa_max(room * bits / sent_per_codeword, 1);
+    self->sent_bits = info->codewords * sent_per_codeword;
+    info->data_symbols = uwa_divide_up(self->sent_bits, bits);
+    self->symbol_bits = info->data_symbols * bits;
+
+    const size_t payload = info->data_symbols + (spacing ? info->data_symbols / spacing : 0);
+    info->guard = config->guard;
+    info->codeword_bits = config->codeword_bits;
+    info->training = config->training;
+    info->prefix = config->prefix;
+    info->block = config->block ? config->block : payload;
+    info->blocks = uwa_divide_up(payload, info->block);
+    info->symbols = training_span(info) + info->blocks * (info->prefix + info->block);
+    if (payload > UWA_MAX_FRAME_SYMBOLS || info->symbols > UWA_MAX_FRAME_SYMBOLS)
+        return UWA_FAIL(
+            error, UWA_ERROR_ARGUMENT,
+            "the frame would pass the limit of %d symbols: use shorter or fewer codewords",
+            UWA_MAX_FRAME_SYMBOLS);
+    return UWA_OK;
+}
+
+/* A prefix longer than its block holds the block more than once. */
+static void copy_prefix(char *start, size_t prefix, size_t length, size_t item_size)
+{
+    for (size_t left = prefix; left > 0;) {
+        const size_t count = uwa_min(left, length);
+        left -= count;
+        memcpy(start + left * item_size, start + (left + length) * item_size, count * item_size);
+    }
+}
+
+static void fill_prefixes(const uwa_framing_info *info, void *frame, size_t item_size)
+{
+    if (info->training)
+        copy_prefix(frame, info->prefix, info->training, item_size);
+    for (size_t block = 0; block < info->blocks; block++) {
+        const size_t start = training_span(info) + block * (info->prefix + info->block);
+        copy_prefix((char *)frame + start * item_size, info->prefix, info->block, item_size);
+    }
+}
+
+static uwa_complex next_known_symbol(uint64_t *state)
+{
+    const uint64_t label = uwa_splitmix64(state) >> 62;
+    return (float)M_SQRT1_2 * uwa_cartesian(label & 1u ? 1.0f : -1.0f, label & 2u ? 1.0f : -1.0f);
+}
+
+/* Places that the data leaves over in the last block become pilots too. */
+static void place_symbols(uwa_framing *self, const uwa_framing_config *config)
+{
+    const uwa_framing_info *info = &self->info;
+    uint64_t state = SEQUENCES * config->seed + SEQUENCE_TRAINING;
+    for (size_t i = 0; i < info->training; i++) {
+        self->known[info->prefix + i] = 1;
+        self->known_values[info->prefix + i] =
+            config->training_symbols ? config->training_symbols[i] : next_known_symbol(&state);
+    }
+    state = SEQUENCES * config->seed + SEQUENCE_PILOTS;
+    const size_t period = config->pilot_spacing + 1;
+    for (size_t slot = 0, placed = 0; slot < info->blocks * info->block; slot++) {
+        const size_t place = training_span(info) + (slot / info->block + 1) * info->prefix + slot;
+        if (placed == info->data_symbols || (period > 1 && (slot + 1) % period == 0)) {
+            self->known[place] = 1;
+            self->known_values[place] = next_known_symbol(&state);
+        } else {
+            self->data_place[placed++] = (uint32_t)place;
+        }
+    }
+    fill_prefixes(info, self->known, sizeof *self->known);
+    fill_prefixes(info, self->known_values, sizeof *self->known_values);
+}
+
+static void place_bits(uwa_framing *self, const uwa_framing_config *config)
+{
+    const size_t coded_bits = self->info.codewords * self->info.codeword_bits;
+    for (size_t i = 0; i < self->sent_bits; i++)
+        self->coded_place[i] = (uint32_t)(i % coded_bits);
+
+    uint64_t state = SEQUENCES * config->seed + SEQUENCE_INTERLEAVER;
+    for (size_t i = self->sent_bits - 1; !config->no_interleave && i > 0; i--) {
+        const size_t other = uwa_splitmix64(&state) % (i + 1); /* Fisher and Yates */
+        const uint32_t moved = self->coded_place[other];
+        self->coded_place[other] = self->coded_place[i];
+        self->coded_place[i] = moved;
+    }
+    state = SEQUENCES * config->seed + SEQUENCE_SCRAMBLER;
+    for (size_t i = 0; !config->no_scramble && i < self->symbol_bits; i++)
+        self->scrambler[i] = (uint8_t)(uwa_splitmix64(&state) >> 63);
+}
+
+static uwa_status init(uwa_framing *self, const uwa_framing_config *config, uwa_error *error)
+{
+    uwa_framing_info *info = &self->info;
+    UWA_TRY(check_config(config, error));
+    UWA_TRY(uwa_constellation_init(&info->constellation,
+                                   config->modulation ? config->modulation : "qpsk", error));
+    UWA_TRY(choose_lengths(self, config, error));
+    self->coded_place = UWA_NEW(&self->pool, uint32_t, self->sent_bits);
+    self->scrambler = UWA_NEW(&self->pool, uint8_t, self->symbol_bits);
+    self->data_place = UWA_NEW(&self->pool, uint32_t, info->data_symbols);
+    info->known = self->known = UWA_NEW(&self->pool, uint8_t, info->symbols);
+    info->known_values = self->known_values = UWA_NEW(&self->pool, uwa_complex, info->symbols);
+    self->bits = UWA_NEW(&self->pool, uint8_t, self->symbol_bits);
+    self->data = UWA_NEW(&self->pool, uwa_complex, info->data_symbols);
+    self->data_variance = UWA_NEW(&self->pool, float, info->data_symbols);
+    if (self->pool.failed)
+        return UWA_OUT_OF_MEMORY(error);
+    place_symbols(self, config);
+    place_bits(self, config);
+    return UWA_OK;
+}
+
+uwa_status uwa_framing_create(uwa_framing **framing, const uwa_framing_config *config,
+                              uwa_error *error)
+{
+    uwa_framing *self = calloc(1, sizeof *self);
+    const uwa_status status = self ? init(self, config, error) : UWA_OUT_OF_MEMORY(error);
+    if (status != UWA_OK)
+        uwa_framing_destroy(self);
+    *framing = status == UWA_OK ? self : NULL;
+    return status;
+}
+
+void uwa_framing_destroy(uwa_framing *framing)
+{
+    if (framing)
+        uwa_pool_release(&framing->pool);
+    free(framing);
+}
+
+const uwa_framing_info *uwa_framing_get_info(const uwa_framing *framing)
+{
+    return &framing->info;
+}
+
+void uwa_framing_set_training(uwa_framing *framing, const uwa_complex *symbols)
+{
+    const uwa_framing_info *info = &framing->info;
+    memcpy(framing->known_values + info->prefix, symbols, info->training * sizeof *symbols);
+    fill_prefixes(info, framing->known_values, sizeof *symbols);
+}
+
+static void assemble(const uwa_framing *self, uwa_complex *frame)
+{
+    memcpy(frame, self->known_values, self->info.symbols * sizeof *frame);
+    for (size_t i = 0; i < self->info.data_symbols; i++)
+        frame[self->data_place[i]] = self->data[i];
+    fill_prefixes(&self->info, frame, sizeof *frame);
+}
+
+void uwa_framing_map(uwa_framing *framing, const uint8_t *coded, uwa_complex *frame)
+{
+    const uwa_framing self = *framing; /* a copy that the bytes written below cannot alias */
+    for (size_t i = 0; i < self.sent_bits; i++)
+        self.bits[i] = coded[self.coded_place[i]] ^ self.scrambler[i];
+    for (size_t i = self.sent_bits; i < self.symbol_bits; i++)
+        self.bits[i] = self.scrambler[i];
+    uwa_map(&self.info.constellation, self.bits, self.info.data_symbols, self.data);
+    assemble(framing, frame);
+}
+
+static float scrambled(const uwa_framing *self, size_t place, float llr)
+{
+    return (float)(1 - 2 * self->scrambler[place]) * llr;
+}
+
+void uwa_framing_gather(const uwa_framing *framing, const float *symbol_llr, float *coded_llr)
+{
+    memset(coded_llr, 0, framing->sent_bits / framing->repeat * sizeof *coded_llr);
+    for (size_t i = 0; i < framing->sent_bits; i++)
+        coded_llr[framing->coded_place[i]] += scrambled(framing, i, symbol_llr[i]);
+}
+
+void uwa_framing_scatter(const uwa_framing *framing, const float *coded_llr, float *symbol_llr)
+{
+    for (size_t i = 0; i < framing->sent_bits; i++)
+        symbol_llr[i] = scrambled(framing, i, coded_llr[framing->coded_place[i]]);
+    for (size_t i = framing->sent_bits; i < framing->symbol_bits; i++)
+        symbol_llr[i] = scrambled(framing, i, UWA_LLR_CERTAIN);
+}
+
+void uwa_framing_soft_map(uwa_framing *framing, const float *symbol_llr, uwa_complex *mean,
+                          float *variance)
+{
+    const uwa_framing_info *info = &framing->info;
+    uwa_soft_map(&info->constellation, symbol_llr, info->data_symbols, framing->data,
+                 framing->data_variance);
+    assemble(framing, mean);
+    memset(variance, 0, info->symbols * sizeof *variance);
+    for (size_t i = 0; i < info->data_symbols; i++)
+        variance[framing->data_place[i]] = framing->data_variance[i];
+    fill_prefixes(info, variance, sizeof *variance);
+}

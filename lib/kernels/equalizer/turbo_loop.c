@@ -1,0 +1,334 @@
+/*
+ * Turbo equalisation (Douillard and others, "Iterative Correction of Intersymbol Interference:
+ * Turbo-Equalization"). Each side is told only what the other has added, never its own output.
+ */
+#include "core/error.h"
+#include "core/maths.h"
+#include "core/pool.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <uwa/turbo_loop.h>
+
+struct uwa_turbo_loop {
+    uwa_pool pool;
+    uwa_turbo_info info;
+    uwa_codec *codec;
+    uwa_framing *framing;
+    uwa_equalizer *equalizer;
+    uwa_estimator *estimator;
+    const uwa_framing_info *frame;
+    uwa_burst_shape shape;
+    size_t symbol_bits, coded_bits;
+
+    /* The burst: the frame without its prefixes and, if it has them, its training. */
+    uwa_complex **samples; /* [receivers] */
+    uint8_t *known;
+    uwa_complex *known_values;
+
+    float *prior, *equalized; /* [symbol_bits]: into and out of the equaliser */
+    float *llr, *extrinsic;   /* [coded_bits]: into and out of the decoder */
+    uwa_complex *mean;        /* [frame symbols], for the estimator */
+    float *variance;          /* [frame symbols] */
+    uwa_complex *first_symbols, *symbols, *soft_symbols;
+    uint8_t *message, *codeword, *finished;
+    uwa_report *reports, *pass_reports;
+    void *state;
+};
+
+/* Copies what the equaliser works on out of a frame, with `size` bytes to a symbol period. */
+static void cut_burst(const uwa_turbo_loop *self, const void *frame, size_t size, void *burst)
+{
+    const uwa_framing_info *layout = self->frame;
+    const size_t period = layout->prefix + layout->block;
+    const size_t first = layout->symbols - layout->blocks * period + layout->prefix;
+    for (size_t b = 0; b < layout->blocks; b++)
+        memcpy((char *)burst + b * layout->block * size,
+               (const char *)frame + (first + b * period) * size, layout->block * size);
+}
+
+static uwa_status check_prefix(const uwa_turbo_loop *self, size_t taps, uwa_error *error)
+{
+    const size_t needed = taps ? (taps - 1) / self->shape.samples_per_symbol : 0;
+    if (self->frame->guard == UWA_GUARD_NONE || needed <= self->frame->prefix)
+        return UWA_OK;
+    return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                    "the channel outlasts the prefix of %zu symbols: set prefix=%zu or more",
+                    self->frame->prefix, needed);
+}
+
+static uwa_status create_equalizer(uwa_turbo_loop *self, const uwa_turbo_config *config,
+                                   uwa_error *error)
+{
+    const uwa_framing_info *frame = self->frame;
+    const bool cyclic = frame->guard == UWA_GUARD_CYCLIC;
+    const size_t per_symbol = uwa_max(config->samples_per_symbol, 1);
+    self->shape =
+        (uwa_burst_shape){.symbols = cyclic ? frame->blocks * frame->block : frame->symbols,
+                          .block = cyclic ? frame->block : 0,
+                          .taps = config->taps ? config->taps : per_symbol * (frame->prefix + 1),
+                          .samples_per_symbol = per_symbol,
+                          .receivers = uwa_max(config->receivers, 1)};
+    UWA_TRY(check_prefix(self, self->shape.taps, error));
+    UWA_TRY(uwa_equalizer_create(&self->equalizer, config->equalizer, &self->shape, NULL, error));
+
+    const uwa_equalizer_info *equalizer = uwa_equalizer_get_info(self->equalizer);
+    const uwa_codec_info *code = self->codec ? uwa_codec_get_info(self->codec) : NULL;
+    const bool soft = code && code->capabilities & UWA_CODEC_SOFT_OUTPUT;
+    if (code && !soft && equalizer->passes_chosen && equalizer->passes > 1)
+        return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
+                        "%s has no soft output to feed back, so %s needs iters=1", code->spec,
+                        equalizer->spec);
+    self->info = (uwa_turbo_info){
+        equalizer->spec, cyclic ? per_symbol * frame->symbols : uwa_burst_samples(&self->shape),
+        self->shape.taps, soft ? equalizer->passes : 1};
+    return UWA_OK;
+}
+
+static uwa_status create_estimator(uwa_turbo_loop *self, const uwa_turbo_config *config,
+                                   uwa_error *error)
+{
+    const uwa_framing_info *frame = self->frame;
+    const size_t needed = uwa_divide_up(self->shape.taps, self->shape.samples_per_symbol);
+    if (frame->training < needed)
+        return UWA_FAIL(
+            error, UWA_ERROR_ARGUMENT,
+            "to estimate a channel of %zu symbols, set training=%zu or more (it is %zu)", needed,
+            needed, frame->training);
+    uint8_t *in_prefix = UWA_NEW(&self->pool, uint8_t, frame->symbols);
+    self->mean = UWA_NEW(&self->pool, uwa_complex, frame->symbols);
+    self->variance = UWA_NEW(&self->pool, float, frame->symbols);
+    if (self->pool.failed)
+        return UWA_OUT_OF_MEMORY(error);
+    memset(in_prefix, 1, frame->prefix);
+    for (size_t b = 1; b <= frame->blocks; b++)
+        memset(in_prefix + frame->symbols - b * (frame->prefix + frame->block), 1, frame->prefix);
+    const uwa_estimator_config estimator = {
+        .symbols = frame->symbols,
+        .taps = self->shape.taps,
+        .samples_per_symbol = self->shape.samples_per_symbol,
+        .receivers = self->shape.receivers,
+        .pulse = config->pulse,
+        .pulse_length = config->pulse_length,
+        .in_prefix = frame->guard == UWA_GUARD_CYCLIC ? in_prefix : NULL};
+    return uwa_estimator_create(&self->estimator, &estimator, error);
+}
+
+static void allocate(uwa_turbo_loop *self)
+{
+    uwa_pool *pool = &self->pool;
+    const uwa_framing_info *frame = self->frame;
+    self->symbol_bits = frame->data_symbols * frame->constellation.bits;
+    self->coded_bits = frame->codewords * frame->codeword_bits;
+    self->samples = UWA_NEW(pool, uwa_complex *, self->shape.receivers);
+    for (size_t r = 0; self->samples && self->shape.block && r < self->shape.receivers; r++)
+        self->samples[r] = UWA_NEW(pool, uwa_complex, uwa_burst_samples(&self->shape));
+    self->known = UWA_NEW(pool, uint8_t, self->shape.symbols);
+    self->known_values = UWA_NEW(pool, uwa_complex, self->shape.symbols);
+    self->prior = UWA_NEW(pool, float, self->symbol_bits);
+    self->equalized = UWA_NEW(pool, float, self->symbol_bits);
+    self->llr = UWA_NEW(pool, float, self->coded_bits);
+    self->extrinsic = UWA_NEW(pool, float, self->coded_bits);
+    self->first_symbols = UWA_NEW(pool, uwa_complex, frame->data_symbols);
+    self->symbols = UWA_NEW(pool, uwa_complex, frame->data_symbols);
+    self->soft_symbols = UWA_NEW(pool, uwa_complex, frame->data_symbols);
+    if (!self->codec)
+        return;
+    const uwa_codec_info *code = uwa_codec_get_info(self->codec);
+    self->message = UWA_NEW(pool, uint8_t, frame->codewords * code->k);
+    self->codeword = UWA_NEW(pool, uint8_t, code->n);
+    self->finished = UWA_NEW(pool, uint8_t, frame->codewords);
+    self->reports = UWA_NEW(pool, uwa_report, frame->codewords);
+    self->pass_reports = UWA_NEW(pool, uwa_report, frame->codewords);
+    if (code->capabilities & UWA_CODEC_RESUME && self->info.passes > 1)
+        self->state = uwa_pool_alloc(pool, frame->codewords, code->state_size);
+}
+
+static uwa_status init(uwa_turbo_loop *self, const uwa_turbo_config *config, uwa_error *error)
+{
+    self->codec = config->codec;
+    self->framing = config->framing;
+    self->frame = uwa_framing_get_info(config->framing);
+    if (self->codec && uwa_codec_get_info(self->codec)->n != self->frame->codeword_bits)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "the framing is for codewords of %zu bits, but the code's have %zu",
+                        self->frame->codeword_bits, uwa_codec_get_info(self->codec)->n);
+    UWA_TRY(create_equalizer(self, config, error));
+    if (config->estimate)
+        UWA_TRY(create_estimator(self, config, error));
+    allocate(self);
+    if (self->pool.failed)
+        return UWA_OUT_OF_MEMORY(error);
+    if (self->shape.block) {
+        cut_burst(self, self->frame->known, sizeof *self->known, self->known);
+        cut_burst(self, self->frame->known_values, sizeof *self->known_values, self->known_values);
+    }
+    return UWA_OK;
+}
+
+uwa_status uwa_turbo_loop_create(uwa_turbo_loop **loop, const uwa_turbo_config *config,
+                                 uwa_error *error)
+{
+    uwa_turbo_loop *self = calloc(1, sizeof *self);
+    const uwa_status status = self ? init(self, config, error) : UWA_OUT_OF_MEMORY(error);
+    if (status != UWA_OK)
+        uwa_turbo_loop_destroy(self);
+    *loop = status == UWA_OK ? self : NULL;
+    return status;
+}
+
+void uwa_turbo_loop_destroy(uwa_turbo_loop *loop)
+{
+    if (!loop)
+        return;
+    uwa_equalizer_destroy(loop->equalizer);
+    uwa_estimator_destroy(loop->estimator);
+    uwa_pool_release(&loop->pool);
+    free(loop);
+}
+
+const uwa_turbo_info *uwa_turbo_loop_get_info(const uwa_turbo_loop *loop)
+{
+    return &loop->info;
+}
+
+static uwa_estimate estimate_channel(uwa_turbo_loop *self, const uwa_complex *const *samples)
+{
+    uwa_framing_soft_map(self->framing, self->prior, self->mean, self->variance);
+    return uwa_estimator_run(self->estimator, samples, self->mean, self->variance);
+}
+
+static uwa_status load(uwa_turbo_loop *self, const uwa_complex *const *samples,
+                       const uwa_estimate *channel, uwa_error *error)
+{
+    uwa_burst burst = {samples,
+                       &self->frame->constellation,
+                       self->frame->known,
+                       self->frame->known_values,
+                       channel->noise_power,
+                       channel->response};
+    UWA_TRY(check_prefix(self, channel->response.taps, error));
+    if (self->shape.block) {
+        for (size_t r = 0; r < self->shape.receivers; r++)
+            cut_burst(self, samples[r], self->shape.samples_per_symbol * sizeof(uwa_complex),
+                      self->samples[r]);
+        burst.samples = (const uwa_complex *const *)self->samples;
+        burst.known = self->known;
+        burst.known_values = self->known_values;
+    }
+    return uwa_equalizer_load(self->equalizer, &burst, error);
+}
+
+static uwa_status equalize(uwa_turbo_loop *self, uwa_turbo_result *result, uwa_error *error)
+{
+    const bool first = result->passes == 0;
+    uwa_equalized output = {self->equalized, first ? self->first_symbols : self->symbols,
+                            self->soft_symbols, 0};
+    UWA_TRY(uwa_equalizer_pass(self->equalizer, first ? NULL : self->prior, &output, error));
+    uwa_framing_gather(self->framing, self->equalized, self->llr);
+    result->symbols = output.symbols;
+    result->error = output.error;
+    return UWA_OK;
+}
+
+static uwa_status decode(uwa_turbo_loop *self, uwa_turbo_result *result, uwa_error *error)
+{
+    const bool soft = uwa_codec_get_info(self->codec)->capabilities & UWA_CODEC_SOFT_OUTPUT;
+    const uwa_decoding decoding = {.frames = self->frame->codewords,
+                                   .llr = self->llr,
+                                   .calibrated = true,
+                                   .message = self->message,
+                                   .reports = self->pass_reports,
+                                   .extrinsic = soft ? self->extrinsic : NULL,
+                                   .state = self->state,
+                                   .resume = self->state && result->passes > 0,
+                                   .skip = self->finished};
+    UWA_TRY(uwa_codec_decode(self->codec, &decoding, error));
+    result->valid = true;
+    for (size_t c = 0; c < decoding.frames; c++) {
+        if (!self->finished[c]) {
+            self->reports[c].status = self->pass_reports[c].status;
+            self->reports[c].iterations += self->pass_reports[c].iterations;
+            self->reports[c].work += self->pass_reports[c].work;
+        }
+        self->finished[c] = self->reports[c].status == UWA_FRAME_VALID;
+        result->valid = result->valid && self->finished[c];
+    }
+    return UWA_OK;
+}
+
+/*
+ * Turns the decoder's output into priors. A valid codeword is certain, and so is the decision of a
+ * decoder that has nothing softer, unless it failed. A repeated bit also hears its other copies.
+ */
+static void feed_back(uwa_turbo_loop *self)
+{
+    const uwa_codec_info *code = uwa_codec_get_info(self->codec);
+    const bool soft = code->capabilities & UWA_CODEC_SOFT_OUTPUT;
+    for (size_t c = 0; c < self->frame->codewords; c++) {
+        float *extrinsic = self->extrinsic + c * code->n;
+        if (soft && !self->finished[c])
+            continue;
+        const float certainty = self->reports[c].status == UWA_FRAME_FAILED ? 0 : UWA_LLR_CERTAIN;
+        (void)uwa_codec_encode(self->codec, self->message + c * code->k, 1, 0, self->codeword,
+                               NULL);
+        for (size_t i = 0; i < code->n; i++)
+            extrinsic[i] = self->codeword[i] ? -certainty : certainty;
+    }
+    if (self->symbol_bits < 2 * self->coded_bits) {
+        uwa_framing_scatter(self->framing, self->extrinsic, self->prior);
+        return;
+    }
+    for (size_t i = 0; i < self->coded_bits; i++)
+        self->extrinsic[i] += self->llr[i];
+    uwa_framing_scatter(self->framing, self->extrinsic, self->prior);
+    for (size_t i = 0; i < self->symbol_bits; i++)
+        self->prior[i] -= self->equalized[i];
+}
+
+static void start(uwa_turbo_loop *self, uwa_turbo_result *result)
+{
+    *result = (uwa_turbo_result){.message = self->message,
+                                 .reports = self->reports,
+                                 .llr = self->llr,
+                                 .first_symbols = self->first_symbols,
+                                 .soft_symbols = self->soft_symbols};
+    uwa_equalizer_reset(self->equalizer);
+    if (self->estimator)
+        memset(self->prior, 0, self->symbol_bits * sizeof *self->prior);
+    if (self->codec) {
+        memset(self->finished, 0, self->frame->codewords);
+        memset(self->reports, 0, self->frame->codewords * sizeof *self->reports);
+    }
+}
+
+uwa_status uwa_turbo_loop_run(uwa_turbo_loop *loop, const uwa_complex *const *samples,
+                              const uwa_estimate *channel, uwa_turbo_result *result,
+                              uwa_error *error)
+{
+    if (!channel && !loop->estimator)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "the channel is unknown: give its response, or turn estimation on");
+    for (start(loop, result); result->passes < loop->info.passes && !result->valid;
+         result->passes++) {
+        if (result->passes > 0)
+            feed_back(loop);
+        if (result->passes == 0 || !channel) {
+            result->channel = channel ? *channel : estimate_channel(loop, samples);
+            UWA_TRY(load(loop, samples, &result->channel, error));
+        }
+        UWA_TRY(equalize(loop, result, error));
+        if (loop->codec)
+            UWA_TRY(decode(loop, result, error));
+    }
+    return UWA_OK;
+}
+
+void uwa_turbo_loop_refine(uwa_turbo_loop *loop, const uwa_complex *const *samples,
+                           uwa_turbo_result *result)
+{
+    if (!loop->estimator || !loop->codec)
+        return;
+    feed_back(loop);
+    result->channel = estimate_channel(loop, samples);
+}
