@@ -1,0 +1,119 @@
+/** @file
+ * The modem: packets of bytes to a waveform and back. docs/modem.md defines the waveform.
+ */
+#ifndef UWA_MODEM_H
+#define UWA_MODEM_H
+
+#include <uwa/error.h>
+#include <uwa/response.h>
+
+UWA_BEGIN_DECLS
+
+#define UWA_WAVEFORM_VERSION 1
+#define UWA_MODEM_PAYLOAD 572 /**< bytes that fit into a packet, whatever the code */
+
+typedef struct {
+    const char *name;
+    const char *help;
+    double sample_rate, carrier; /**< Hz */
+    double symbol_rate, roll_off;
+} uwa_profile;
+
+/** Profile number @p index, or NULL past the last. The first is the default. */
+UWA_API const uwa_profile *uwa_profile_at(size_t index);
+
+/** The width of a profile's band in Hz. */
+static inline double uwa_profile_band(const uwa_profile *profile)
+{
+    return profile->symbol_rate * (1 + profile->roll_off);
+}
+
+/** What both ends are told. */
+typedef struct {
+    const char *profile; /**< NULL or "": sea */
+    const char *code;    /**< a spec; NULL or "": the built-in codes */
+    bool baseband;       /**< samples are uwa_complex around the carrier, not float audio */
+    double sample_rate;  /**< Hz; 0: the profile's */
+} uwa_modem_config;
+
+/** @name Transmitter */
+/**@{*/
+typedef struct uwa_modem_tx uwa_modem_tx;
+
+typedef struct {
+    const uwa_profile *profile;
+    double sample_rate;
+    size_t max_payload;  /**< bytes in a packet */
+    double signal_power; /**< the mean square of the samples while a packet sounds */
+} uwa_modem_tx_info;
+
+/** No sample passes @p level_dbfs, which is from -100 to 0. */
+UWA_API uwa_status uwa_modem_tx_create(uwa_modem_tx **tx, const uwa_modem_config *config,
+                                       double level_dbfs, uwa_error *error);
+UWA_API void uwa_modem_tx_destroy(uwa_modem_tx *tx);
+UWA_API const uwa_modem_tx_info *uwa_modem_tx_get_info(const uwa_modem_tx *tx);
+
+/** Starts a packet of payload[length], in place of any that is not yet read to its end. */
+UWA_API uwa_status uwa_modem_tx_load(uwa_modem_tx *tx, const uint8_t *payload, size_t length,
+                                     uwa_error *error);
+
+/** Writes the packet's next samples, up to @p room, and tells how many; 0 at its end. */
+UWA_API size_t uwa_modem_tx_read(uwa_modem_tx *tx, void *samples, size_t room);
+/**@}*/
+
+/** @name Receiver */
+/**@{*/
+typedef struct uwa_modem_rx uwa_modem_rx;
+
+typedef enum {
+    UWA_PACKET_OK,
+    UWA_PACKET_DAMAGED,    /**< the payload could not be corrected */
+    UWA_PACKET_CUT_SHORT,  /**< the input ended inside it */
+    UWA_PACKET_NO_HEADER,  /**< a clear preamble, but no header could be read */
+    UWA_PACKET_OTHER_CODE, /**< sent with a code of the user's, which this receiver lacks */
+    UWA_PACKET_UNSUPPORTED /**< a version, mode or length that this receiver does not know */
+} uwa_packet_status;
+
+/** Valid until the receiver's next call. A measurement that could not be made is NaN or empty. */
+typedef struct {
+    uwa_packet_status status;
+    const uint8_t *payload; /**< [length]; NULL unless the status is UWA_PACKET_OK */
+    size_t length;
+    double time_s;         /**< when its strongest arrival began */
+    double snr_db;         /**< in the band, per hydrophone */
+    double speed_m_per_s;  /**< positive when closing; a clock error looks the same */
+    unsigned iterations;   /**< equaliser passes on the payload */
+    uwa_response response; /**< with the pulse in it, at `response_rate` samples a second */
+    double response_rate;
+    /** [symbol_count] each: see uwa_turbo_result */
+    const uwa_complex *first_symbols, *symbols, *soft_symbols;
+    size_t symbol_count;
+} uwa_packet;
+
+/** What a status means, in a few words. */
+UWA_API const char *uwa_packet_status_text(uwa_packet_status status);
+
+/**
+ * @param equalizer a spec; NULL or "": fde:iters=8
+ * @param hydrophones input streams, which are combined coherently; 0 means 1
+ */
+UWA_API uwa_status uwa_modem_rx_create(uwa_modem_rx **rx, const uwa_modem_config *config,
+                                       const char *equalizer, size_t hydrophones, uwa_error *error);
+UWA_API void uwa_modem_rx_destroy(uwa_modem_rx *rx);
+
+/**
+ * Takes samples until it has a packet to report, good or not. Call it again with the rest.
+ * @param in [hydrophones] streams of @p count samples
+ * @param[out] consumed samples taken from each: all of them if *packet is NULL
+ */
+UWA_API uwa_status uwa_modem_rx_process(uwa_modem_rx *rx, const void *const *in, size_t count,
+                                        size_t *consumed, const uwa_packet **packet,
+                                        uwa_error *error);
+
+/** Ends the input. Call it until *packet is NULL. */
+UWA_API uwa_status uwa_modem_rx_flush(uwa_modem_rx *rx, const uwa_packet **packet,
+                                      uwa_error *error);
+/**@}*/
+
+UWA_END_DECLS
+#endif
