@@ -86,12 +86,12 @@ typedef struct {
     uwa_response response; /**< with the pulse in it, at `response_rate` samples a second */
     double response_rate;
     /** [symbol_count] each: see uwa_turbo_result */
-    const uwa_complex *first_symbols, *symbols, *soft_symbols;
+    const uwa_complex *symbols, *soft_symbols;
     size_t symbol_count;
 } uwa_packet;
 
-/** What a status means, in a few words. */
-UWA_API const char *uwa_packet_status_text(uwa_packet_status status);
+/** "ok", "damaged", "cut_short", "no_header", "other_code" or "unsupported". */
+UWA_API const char *uwa_packet_status_name(uwa_packet_status status);
 
 /**
  * @param equalizer a spec; NULL or "": fde:iters=8

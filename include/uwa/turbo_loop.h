@@ -24,6 +24,8 @@ typedef struct {
     bool estimate;                        /**< estimate the channel from training and pilots */
     const float *pulse;                   /**< for the estimator: see uwa_estimator_config */
     size_t pulse_length;
+    /** The equaliser assumes no better SNR than this ratio, to allow for what it is not told. */
+    float max_snr;
 } uwa_turbo_config;
 
 typedef struct {
@@ -39,12 +41,11 @@ typedef struct {
     const uwa_report *reports; /**< [codewords], with the sums over all passes */
     bool valid;                /**< every codeword is */
     unsigned passes;
-    const float *llr;                 /**< [codewords][n]: the last pass's output */
-    const uwa_complex *first_symbols; /**< [data_symbols]: equalised by the first pass */
-    const uwa_complex *symbols;       /**< [data_symbols]: equalised by the last pass */
-    const uwa_complex *soft_symbols;  /**< [data_symbols]: the last pass's means a posteriori */
-    float error;                      /**< the last pass's: see uwa_equalized */
-    uwa_estimate channel;             /**< as the last pass knew it */
+    const float *llr;                /**< [codewords][n]: the last pass's output */
+    const uwa_complex *symbols;      /**< [data_symbols]: equalised by the last pass */
+    const uwa_complex *soft_symbols; /**< [data_symbols]: the last pass's means a posteriori */
+    float error;                     /**< the last pass's: see uwa_equalized */
+    uwa_estimate channel;            /**< as the last pass knew it */
 } uwa_turbo_result;
 
 UWA_API uwa_status uwa_turbo_loop_create(uwa_turbo_loop **loop, const uwa_turbo_config *config,

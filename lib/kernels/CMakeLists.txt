@@ -13,7 +13,10 @@ target_compile_definitions(uwa-settings INTERFACE _XOPEN_SOURCE=700 UWA_VERSION=
                            $<$<BOOL:${UWA_EMULATE_AVX512}>:UWA_EMULATE_AVX512>)
 # No fused multiply-add, so that a loop rounds alike in its vector body and its scalar tail.
 target_compile_options(uwa-settings INTERFACE -fvisibility=hidden -ffp-contract=off -fno-math-errno
-                       -fno-trapping-math -Wshadow -Wconversion -Wvla)
+                       -fno-trapping-math -Wshadow -Wvla)
+if(NOT UWA_SANITIZE) # whose instrumentation GCC would take for conversions
+    target_compile_options(uwa-settings INTERFACE -Wconversion)
+endif()
 # Complex products by the plain formula, which vectorises.
 check_c_compiler_flag(-fcx-limited-range UWA_HAS_CX_LIMITED_RANGE)
 if(UWA_HAS_CX_LIMITED_RANGE)
@@ -31,6 +34,7 @@ target_link_libraries(uwa PRIVATE uwa-settings PkgConfig::UWA_VOLK ${UWA_FFTW_TH
                       PkgConfig::UWA_FFTW Threads::Threads m)
 set_target_properties(uwa PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
+file(RELATIVE_PATH headers_from_libdir ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 configure_file(${PROJECT_SOURCE_DIR}/cmake/uwa.pc.in uwa.pc @ONLY)
 install(TARGETS uwa)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/uwa TYPE INCLUDE)

@@ -5,6 +5,11 @@
 #ifdef UWA_EMULATE_AVX512
 #define SIMDE_ENABLE_NATIVE_ALIASES
 #include <simde/x86/avx512.h>
+/* SIMDe 0.7 lacks this one. Adding 1.5 * 2^23 leaves the rounded value in the low bits. */
+#undef _mm512_cvtps_epi32
+#define _mm512_cvtps_epi32(x)                                                                      \
+    _mm512_sub_epi32(_mm512_castps_si512(_mm512_add_ps(x, _mm512_set1_ps(0x1.8p23f))),             \
+                     _mm512_set1_epi32(0x4B400000))
 #else
 #include <immintrin.h>
 #endif

@@ -193,11 +193,12 @@ static void take_samples(uwa_estimator *self, const uwa_complex *samples)
             self->filtered[phase * self->periods + n] = self->observed[n] * value;
             self->residual[phase * self->periods + n] = self->observed[n] * uwa_power(value);
         }
-    for (size_t lag = 0; lag < self->pursuit.lags; lag++) {
-        const size_t centre = lag + self->half;
-        self->pursuit.correlation[lag] = correlate(
-            self, self->filtered + centre % self->phases * self->periods + centre / self->phases);
-    }
+    for (size_t phase = 0; phase < self->phases; phase++)
+        for (size_t n = 0, centre = phase; centre + self->half < self->taps;
+             n++, centre += self->phases)
+            if (centre >= self->half)
+                self->pursuit.correlation[centre - self->half] =
+                    correlate(self, self->filtered + phase * self->periods + n);
 }
 
 /* The paths' response before and after the matched filter. */

@@ -144,7 +144,7 @@ static float estimate(void *object, size_t block, const uwa_complex *mean, float
 }
 
 const uwa_equalizer_family uwa_fde_family = {
-    .family = {"fde", "Frequency-domain MMSE",
+    .family = {"fde", "FDE",
                "Linear MMSE in the frequency domain, cancelling what the decoder already knows.",
                params, UWA_COUNT_OF(params)},
     .size = sizeof(fde),

@@ -133,7 +133,7 @@ static void place_bits(uwa_framing *self, const uwa_framing_config *config)
 {
     const size_t coded_bits = self->info.codewords * self->info.codeword_bits;
     for (size_t i = 0; i < self->sent_bits; i++)
-        self->coded_place[i] = (uint32_t)(i % coded_bits);
+        self->coded_place[i] = i < coded_bits ? (uint32_t)i : self->coded_place[i - coded_bits];
 
     uint64_t state = SEQUENCES * config->seed + SEQUENCE_INTERLEAVER;
     for (size_t i = self->sent_bits - 1; !config->no_interleave && i > 0; i--) {

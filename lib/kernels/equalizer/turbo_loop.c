@@ -20,6 +20,8 @@ struct uwa_turbo_loop {
     const uwa_framing_info *frame;
     uwa_burst_shape shape;
     size_t symbol_bits, coded_bits;
+    float max_snr;
+    float *noise_power; /* [receivers]: as the equaliser is told it */
 
     /* The burst: the frame without its prefixes and, if it has them, its training. */
     uwa_complex **samples; /* [receivers] */
@@ -30,7 +32,7 @@ struct uwa_turbo_loop {
     float *llr, *extrinsic;   /* [coded_bits]: into and out of the decoder */
     uwa_complex *mean;        /* [frame symbols], for the estimator */
     float *variance;          /* [frame symbols] */
-    uwa_complex *first_symbols, *symbols, *soft_symbols;
+    uwa_complex *symbols, *soft_symbols;
     uint8_t *message, *codeword, *finished;
     uwa_report *reports, *pass_reports;
     void *state;
@@ -123,13 +125,13 @@ static void allocate(uwa_turbo_loop *self)
     self->samples = UWA_NEW(pool, uwa_complex *, self->shape.receivers);
     for (size_t r = 0; self->samples && self->shape.block && r < self->shape.receivers; r++)
         self->samples[r] = UWA_NEW(pool, uwa_complex, uwa_burst_samples(&self->shape));
+    self->noise_power = UWA_NEW(pool, float, self->shape.receivers);
     self->known = UWA_NEW(pool, uint8_t, self->shape.symbols);
     self->known_values = UWA_NEW(pool, uwa_complex, self->shape.symbols);
     self->prior = UWA_NEW(pool, float, self->symbol_bits);
     self->equalized = UWA_NEW(pool, float, self->symbol_bits);
     self->llr = UWA_NEW(pool, float, self->coded_bits);
     self->extrinsic = UWA_NEW(pool, float, self->coded_bits);
-    self->first_symbols = UWA_NEW(pool, uwa_complex, frame->data_symbols);
     self->symbols = UWA_NEW(pool, uwa_complex, frame->data_symbols);
     self->soft_symbols = UWA_NEW(pool, uwa_complex, frame->data_symbols);
     if (!self->codec)
@@ -147,6 +149,7 @@ static void allocate(uwa_turbo_loop *self)
 static uwa_status init(uwa_turbo_loop *self, const uwa_turbo_config *config, uwa_error *error)
 {
     self->codec = config->codec;
+    self->max_snr = config->max_snr;
     self->framing = config->framing;
     self->frame = uwa_framing_get_info(config->framing);
     if (self->codec && uwa_codec_get_info(self->codec)->n != self->frame->codeword_bits)
@@ -198,6 +201,18 @@ static uwa_estimate estimate_channel(uwa_turbo_loop *self, const uwa_complex *co
     return uwa_estimator_run(self->estimator, samples, self->mean, self->variance);
 }
 
+static const float *limit_snr(uwa_turbo_loop *self, const uwa_estimate *channel)
+{
+    const uwa_response *response = &channel->response;
+    if (!(self->max_snr > 0) || response->receivers != self->shape.receivers)
+        return channel->noise_power;
+    for (size_t r = 0; r < response->receivers; r++) {
+        const double energy = uwa_energy(response->values + r * response->taps, response->taps);
+        self->noise_power[r] = fmaxf(channel->noise_power[r], (float)energy / self->max_snr);
+    }
+    return self->noise_power;
+}
+
 static uwa_status load(uwa_turbo_loop *self, const uwa_complex *const *samples,
                        const uwa_estimate *channel, uwa_error *error)
 {
@@ -205,7 +220,7 @@ static uwa_status load(uwa_turbo_loop *self, const uwa_complex *const *samples,
                        &self->frame->constellation,
                        self->frame->known,
                        self->frame->known_values,
-                       channel->noise_power,
+                       limit_snr(self, channel),
                        channel->response};
     UWA_TRY(check_prefix(self, channel->response.taps, error));
     if (self->shape.block) {
@@ -222,11 +237,9 @@ static uwa_status load(uwa_turbo_loop *self, const uwa_complex *const *samples,
 static uwa_status equalize(uwa_turbo_loop *self, uwa_turbo_result *result, uwa_error *error)
 {
     const bool first = result->passes == 0;
-    uwa_equalized output = {self->equalized, first ? self->first_symbols : self->symbols,
-                            self->soft_symbols, 0};
+    uwa_equalized output = {self->equalized, self->symbols, self->soft_symbols, 0};
     UWA_TRY(uwa_equalizer_pass(self->equalizer, first ? NULL : self->prior, &output, error));
     uwa_framing_gather(self->framing, self->equalized, self->llr);
-    result->symbols = output.symbols;
     result->error = output.error;
     return UWA_OK;
 }
@@ -291,7 +304,7 @@ static void start(uwa_turbo_loop *self, uwa_turbo_result *result)
     *result = (uwa_turbo_result){.message = self->message,
                                  .reports = self->reports,
                                  .llr = self->llr,
-                                 .first_symbols = self->first_symbols,
+                                 .symbols = self->symbols,
                                  .soft_symbols = self->soft_symbols};
     uwa_equalizer_reset(self->equalizer);
     if (self->estimator)

@@ -10,6 +10,9 @@ static const char default_equalizer[] = "fde:iters=8";
 /* Most detections that are not packets are noise, so a header gets fewer passes. */
 static const char header_equalizer[] = "fde:iters=3";
 
+/* 20 dB: a long echo of the next packet must not be amplified by inverting a null. */
+static const float max_snr = 100;
+
 static uwa_status create_loop(const uwa_demodulator *self, const uwa_coded_frame *frame,
                               const char *equalizer, uwa_turbo_loop **loop, uwa_error *error)
 {
@@ -52,7 +55,8 @@ uwa_status uwa_demodulator_init(uwa_demodulator *self, const uwa_modem_config *c
                                            .receivers = hydrophones,
                                            .estimate = true,
                                            .pulse = self->pulse,
-                                           .pulse_length = UWA_PULSE_SAMPLES};
+                                           .pulse_length = UWA_PULSE_SAMPLES,
+                                           .max_snr = max_snr};
     if (equalizer && *equalizer)
         self->loop_config.equalizer =
             uwa_pool_copy(&self->pool, equalizer, strlen(equalizer) + 1, 1);
@@ -162,7 +166,6 @@ uwa_status uwa_demodulator_read_payload(uwa_demodulator *self, const uwa_complex
     packet->length = packet->payload ? self->header.length : 0;
     packet->speed_m_per_s = stretch * UWA_SOUND_SPEED;
     packet->iterations = result.passes;
-    packet->first_symbols = result.first_symbols;
     packet->symbols = result.symbols;
     packet->soft_symbols = result.soft_symbols;
     packet->symbol_count = frame->data_symbols;

@@ -167,6 +167,10 @@ uwa_detection uwa_detector_search(uwa_detector *detector, const uwa_complex *con
         if (detector->score[m] > detector->config.threshold) {
             uwa_detection detection = {.found = true, .next = m};
             detection.peak = best_place(detector->score, m, m + window);
+            /* If a stronger one follows, this may be noise: let that one place the window. */
+            if (best_place(detector->score, detection.peak, detection.peak + window) !=
+                detection.peak)
+                return (uwa_detection){.next = detection.peak + 1 - window};
             detection.score = detector->score[detection.peak];
             detection.window = place_window(detector, detection.peak);
             return detection;

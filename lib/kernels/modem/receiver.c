@@ -37,17 +37,11 @@ struct uwa_modem_rx {
     uwa_packet packet;
 };
 
-const char *uwa_packet_status_text(uwa_packet_status status)
+const char *uwa_packet_status_name(uwa_packet_status status)
 {
-    static const char *const texts[] = {
-        [UWA_PACKET_OK] = "ok",
-        [UWA_PACKET_DAMAGED] = "too damaged to correct",
-        [UWA_PACKET_CUT_SHORT] = "cut short by the end of the input",
-        [UWA_PACKET_NO_HEADER] = "with a header that could not be read",
-        [UWA_PACKET_OTHER_CODE] = "sent with another code: give the receiver the sender's code",
-        [UWA_PACKET_UNSUPPORTED] = "in a format that this version does not know",
-    };
-    return (unsigned)status < UWA_COUNT_OF(texts) ? texts[status] : "unknown";
+    static const char *const names[] = {"ok",        "damaged",    "cut_short",
+                                        "no_header", "other_code", "unsupported"};
+    return (unsigned)status < UWA_COUNT_OF(names) ? names[status] : "unknown";
 }
 
 static uwa_status init(uwa_modem_rx *self, const uwa_modem_config *config, const char *equalizer,

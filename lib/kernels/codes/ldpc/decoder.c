@@ -28,8 +28,8 @@ static const uwa_minsum_kernels *kernels_for(uwa_isa isa)
     return &uwa_minsum_scalar;
 }
 
-void uwa_ldpc_decoder_init(uwa_ldpc_decoder *self, const uwa_ldpc_matrix *matrix, uwa_isa isa,
-                           uwa_pool *pool)
+uwa_isa uwa_ldpc_decoder_init(uwa_ldpc_decoder *self, const uwa_ldpc_matrix *matrix, uwa_isa isa,
+                              uwa_pool *pool)
 {
     const size_t length = self->n + self->shortened;
     self->kernels = kernels_for(isa);
@@ -40,6 +40,7 @@ void uwa_ldpc_decoder_init(uwa_ldpc_decoder *self, const uwa_ldpc_matrix *matrix
     self->channel = UWA_NEW(pool, int8_t, length);
     self->posterior = UWA_NEW(pool, int8_t, length);
     self->messages = UWA_NEW(pool, int8_t, self->message_bytes);
+    return self->kernels->isa;
 }
 
 /*

@@ -20,8 +20,9 @@ typedef struct {
     int8_t *channel, *posterior, *messages; /* [n + shortened] twice, [message_bytes] */
 } uwa_ldpc_decoder;
 
-void uwa_ldpc_decoder_init(uwa_ldpc_decoder *self, const uwa_ldpc_matrix *matrix, uwa_isa isa,
-                           uwa_pool *pool);
+/* Returns the instruction set that it will run on. */
+uwa_isa uwa_ldpc_decoder_init(uwa_ldpc_decoder *self, const uwa_ldpc_matrix *matrix, uwa_isa isa,
+                              uwa_pool *pool);
 
 void uwa_ldpc_decode_frame(uwa_ldpc_decoder *self, const uwa_decoding *frame);
 

@@ -106,13 +106,14 @@ static uwa_status init(void *object, uwa_spec *spec, uwa_pool *pool, uwa_codec_i
                                        .shortened = shortened,
                                        .max_iterations = (unsigned)spec->values[PARAM_ITERS].number,
                                        .stop_early = spec->values[PARAM_STOP].number != 0};
-    uwa_ldpc_decoder_init(&self->decoder, &self->matrix, spec->options.isa, pool);
+    const uwa_isa isa =
+        uwa_ldpc_decoder_init(&self->decoder, &self->matrix, spec->options.isa, pool);
     *info = (uwa_codec_info){.n = self->decoder.n,
                              .k = self->decoder.k,
                              .capabilities =
                                  UWA_CODEC_SOFT_OUTPUT | UWA_CODEC_MESSAGE_PRIOR | UWA_CODEC_RESUME,
                              .state_size = self->decoder.state_size,
-                             .isa = self->decoder.kernels->isa};
+                             .isa = isa};
     return UWA_OK;
 }
 
