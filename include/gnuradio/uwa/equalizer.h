@@ -1,0 +1,50 @@
+#ifndef INCLUDED_UWA_EQUALIZER_H
+#define INCLUDED_UWA_EQUALIZER_H
+
+#include <gnuradio/uwa/framer.h>
+
+namespace gr::uwa
+{
+
+//! How an equaliser knows the channel: by `estimate`, or else from `channel`, or else from tags.
+struct channel_knowledge {
+    bool estimate = false;  //!< from the framing's training
+    std::string channel;    //!< a spec
+    double noise_power = 0; //!< with `channel`, or to override the tags'
+    size_t hydrophones = 1;
+};
+
+/*!
+ * \brief Equalises the framer's symbols in one pass, and gives soft coded bits for any decoder.
+ *
+ * The ports `constellation` and `response` give a PDU to plot for each frame.
+ */
+class GR_UWA_API equalizer : public block
+{
+public:
+    using sptr = std::shared_ptr<equalizer>;
+    static sptr make(const std::string &code, const std::string &equalizer = "",
+                     const framing &layout = {}, const channel_knowledge &knowledge = {});
+
+    using block::block;
+};
+
+/*!
+ * \brief Equalises and decodes the framer's symbols in the turbo loop, and gives message bits.
+ *
+ * Each codeword's first bit has the tag `report`: status, iterations, work and passes. The ports
+ * `constellation` and `response` give a PDU to plot for each frame.
+ */
+class GR_UWA_API turbo_equalizer : public block
+{
+public:
+    using sptr = std::shared_ptr<turbo_equalizer>;
+    static sptr make(const std::string &code, const std::string &equalizer = "",
+                     const framing &layout = {}, const channel_knowledge &knowledge = {});
+
+    using block::block;
+};
+
+} // namespace gr::uwa
+
+#endif

@@ -1,0 +1,33 @@
+#ifndef INCLUDED_UWA_ERROR_COUNTER_H
+#define INCLUDED_UWA_ERROR_COUNTER_H
+
+#include <gnuradio/uwa/block.h>
+
+namespace gr::uwa
+{
+
+/*!
+ * \brief Compares sent bits (input 0) with received bits (input 1).
+ *
+ * Two optional outputs give the BER and the FER so far, once a frame.
+ */
+class GR_UWA_API error_counter : public block
+{
+public:
+    using sptr = std::shared_ptr<error_counter>;
+    static sptr make(size_t frame_length);
+    virtual uint64_t bits() const = 0;
+    virtual uint64_t bit_errors() const = 0;
+    virtual uint64_t frames() const = 0;
+    virtual uint64_t frame_errors() const = 0;
+    virtual double ber() const = 0;
+    virtual double fer() const = 0;
+    //! Starts counting afresh with the next frame.
+    virtual void reset() = 0;
+
+    using block::block;
+};
+
+} // namespace gr::uwa
+
+#endif

@@ -1,0 +1,38 @@
+#ifndef INCLUDED_UWA_FRAMER_H
+#define INCLUDED_UWA_FRAMER_H
+
+#include <gnuradio/uwa/block.h>
+
+namespace gr::uwa
+{
+
+//! The layout of a frame, which both ends of a link share. See uwa_framing_config.
+struct framing {
+    std::string modulation = "qpsk";
+    size_t block = 0;   //!< symbols; 0: one codeword
+    size_t prefix = 80; //!< symbols; this covers every built-in channel
+    size_t training = 0;
+    size_t pilot_spacing = 0;
+    size_t repeat = 1;
+    bool interleave = true;
+    bool scramble = true;
+    uint64_t seed = 0;
+};
+
+/*!
+ * \brief Turns coded bits into frames of symbols, with training, pilots and cyclic prefixes.
+ *
+ * A short last frame is filled with zeros, and its tag `coded_padding` counts them.
+ */
+class GR_UWA_API framer : public block
+{
+public:
+    using sptr = std::shared_ptr<framer>;
+    static sptr make(const std::string &code, const framing &layout = {});
+
+    using block::block;
+};
+
+} // namespace gr::uwa
+
+#endif

@@ -1,0 +1,61 @@
+#ifndef INCLUDED_UWA_MODEM_H
+#define INCLUDED_UWA_MODEM_H
+
+#include <gnuradio/uwa/block.h>
+
+namespace gr::uwa
+{
+
+//! What both ends of the modem are told. See uwa_modem_config.
+struct modem_settings {
+    std::string profile = "sea";
+    std::string code;       //!< empty: the built-in codes
+    bool baseband = false;  //!< complex samples, not audio
+    double sample_rate = 0; //!< Hz; 0: the profile's
+};
+
+/*!
+ * \brief Sends each PDU of bytes on the port `pdus` as one packet.
+ *
+ * No sample passes \p level_dbfs. A packet's first sample has the tag `packet`, with the PDU's
+ * metadata. \p silence_s seconds of zeros go before the first packet and after the last, which a
+ * sound card needs.
+ */
+class GR_UWA_API modem_tx : public block
+{
+public:
+    using sptr = std::shared_ptr<modem_tx>;
+    static sptr make(const modem_settings &settings = {}, double level_dbfs = -6,
+                     double silence_s = 0);
+    //! PDUs past this many waiting are dropped. The largest file's parts, which come at once, fit.
+    static constexpr size_t max_queued = 1 << 16;
+
+    virtual uint64_t packets_sent() const = 0;
+    virtual size_t max_payload() const = 0;
+    virtual double sample_rate() const = 0;
+    //! The mean square of the output while a packet sounds.
+    virtual double signal_power() const = 0;
+
+    using block::block;
+};
+
+/*!
+ * \brief Finds and decodes packets in the samples of one or more hydrophones.
+ *
+ * `pdus` gives each good packet, with its measurements as metadata. `reports` gives those of every
+ * packet heard, good or not. `constellation`, `soft_constellation` and
+ * `response` give PDUs to plot.
+ */
+class GR_UWA_API modem_rx : public block
+{
+public:
+    using sptr = std::shared_ptr<modem_rx>;
+    static sptr make(const modem_settings &settings = {}, const std::string &equalizer = "",
+                     size_t hydrophones = 1);
+
+    using block::block;
+};
+
+} // namespace gr::uwa
+
+#endif

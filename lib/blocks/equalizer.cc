@@ -1,0 +1,203 @@
+#include "frame_block.h"
+#include "framing.h"
+
+#include <gnuradio/uwa/equalizer.h>
+
+namespace gr::uwa
+{
+namespace
+{
+
+//! Runs the turbo loop on each frame; without its decoder if it is to give soft bits.
+template <typename Interface, typename Out>
+class loop_block : public frame_block<Interface, gr_complex, Out>
+{
+protected:
+    static constexpr bool decodes = std::is_same_v<Out, uint8_t>;
+
+    loop_block(const std::string &name, const std::string &code, const std::string &equalizer,
+               const framing &layout, const channel_knowledge &knowledge)
+        : frame_block<Interface, gr_complex, Out>(
+              name, streams(checked_hydrophones(knowledge.hydrophones), sizeof(gr_complex))),
+          d_codec(kernel::create_codec(code)),
+          d_framing(kernel::create_framing(layout, d_code.n)),
+          d_knowledge(knowledge),
+          d_channels(knowledge.hydrophones)
+    {
+        uwa_turbo_config config{};
+        config.codec = decodes ? d_codec.get() : nullptr;
+        config.framing = d_framing.get();
+        config.equalizer = equalizer.c_str();
+        config.receivers = knowledge.hydrophones;
+        config.estimate = knowledge.estimate;
+        if (!(knowledge.noise_power >= 0))
+            throw std::invalid_argument("noise_power must be 0 or more");
+        if (!knowledge.channel.empty())
+            config.taps = learn_from_spec();
+        d_loop = kernel::create(uwa_turbo_loop_create, &config);
+        this->set_frame(d_frame.symbols, d_frame.codewords * (decodes ? d_code.k : d_code.n));
+        this->message_port_register_out(d_constellation_port);
+        this->message_port_register_out(d_response_port);
+    }
+
+    //! \p result is null for a frame that could not be received. Returns the count of outputs.
+    virtual size_t write(const uwa_turbo_result *result, size_t coded_bits, Out *out) = 0;
+
+    kernel::owner<uwa_codec> d_codec;
+    const uwa_codec_info &d_code = *uwa_codec_get_info(d_codec.get());
+
+private:
+    size_t learn_from_spec()
+    {
+        if (d_knowledge.estimate)
+            throw std::invalid_argument("give a channel or estimate it, not both");
+        if (d_knowledge.noise_power == 0)
+            throw std::invalid_argument("with a channel, give its noise_power too");
+        const auto channel = kernel::create_channel(d_knowledge.channel, d_channels.size());
+        const uwa_response response = uwa_channel_response(channel.get(), 0);
+        for (size_t r = 0; r < d_channels.size(); r++)
+            d_channels[r].response.assign(response.values + r * response.taps,
+                                          response.values + (r + 1) * response.taps);
+        return response.taps;
+    }
+
+    void learn_from_tags()
+    {
+        for (size_t r = 0; r < d_channels.size(); r++)
+            for (const gr::tag_t &tag : this->tags_named("channel", r)) {
+                if (const auto channel = channel_state::from_pmt(tag.value))
+                    d_channels[r] = *channel;
+                else
+                    this->drop("a channel tag needs a response and a noise_power");
+            }
+    }
+
+    uwa_estimate known_channel()
+    {
+        if (d_knowledge.channel.empty())
+            learn_from_tags();
+        size_t taps = 0;
+        for (const channel_state &channel : d_channels)
+            taps = std::max(taps, channel.response.size());
+        if (taps == 0)
+            throw std::invalid_argument(
+                "the channel is unknown: no tag has come, so give a channel, or estimate it");
+        d_response.assign(d_channels.size() * taps, 0);
+        d_noise_power.clear();
+        for (size_t r = 0; r < d_channels.size(); r++) {
+            std::copy(d_channels[r].response.begin(), d_channels[r].response.end(),
+                      &d_response[r * taps]);
+            d_noise_power.push_back(d_knowledge.noise_power > 0 ? float(d_knowledge.noise_power)
+                                                                : d_channels[r].noise_power);
+        }
+        return {{d_response.data(), 1, d_channels.size(), 1, taps}, d_noise_power.data()};
+    }
+
+    uwa_turbo_result receive()
+    {
+        d_samples.clear();
+        for (size_t r = 0; r < this->inputs(); r++)
+            d_samples.push_back(this->input(r));
+        const uwa_estimate known = d_knowledge.estimate ? uwa_estimate{} : known_channel();
+        uwa_turbo_result result;
+        kernel::call(uwa_turbo_loop_run, d_loop.get(), d_samples.data(),
+                     d_knowledge.estimate ? nullptr : &known, &result);
+        this->publish_plot(d_constellation_port, result.symbols, d_frame.data_symbols);
+        this->publish_plot(d_response_port, result.channel.response.values,
+                           result.channel.response.taps);
+        return result;
+    }
+
+    size_t convert(size_t count, Out *out) override
+    {
+        if (count <= d_frame.prefix) // only the last frame's echoes
+            return 0;
+        const size_t frame_bits = d_frame.codewords * d_code.n;
+        const size_t coded_bits = frame_bits - this->tagged_count("coded_padding", frame_bits);
+        try {
+            const uwa_turbo_result result = receive();
+            return write(&result, coded_bits, out);
+        } catch (const std::exception &error) {
+            this->drop(error.what());
+            return write(nullptr, coded_bits, out);
+        }
+    }
+
+    kernel::owner<uwa_framing> d_framing;
+    const uwa_framing_info &d_frame = *uwa_framing_get_info(d_framing.get());
+    kernel::owner<uwa_turbo_loop> d_loop;
+    const channel_knowledge d_knowledge;
+    std::vector<channel_state> d_channels;
+    std::vector<uwa_complex> d_response;
+    std::vector<float> d_noise_power;
+    std::vector<const uwa_complex *> d_samples;
+    const pmt::pmt_t d_constellation_port = pmt::mp("constellation");
+    const pmt::pmt_t d_response_port = pmt::mp("response");
+};
+
+class equalizer_impl : public loop_block<equalizer, float>
+{
+public:
+    equalizer_impl(const std::string &code, const std::string &spec, const framing &layout,
+                   const channel_knowledge &knowledge)
+        : loop_block("uwa_equalizer", code, spec, layout, knowledge)
+    {
+    }
+
+private:
+    size_t write(const uwa_turbo_result *result, size_t coded_bits, float *out) override
+    {
+        if (result)
+            flip_soft_bits(result->llr, coded_bits, out);
+        else
+            std::fill_n(out, coded_bits, 0.0f);
+        return coded_bits;
+    }
+};
+
+class turbo_equalizer_impl : public loop_block<turbo_equalizer, uint8_t>
+{
+public:
+    turbo_equalizer_impl(const std::string &code, const std::string &spec, const framing &layout,
+                         const channel_knowledge &knowledge)
+        : loop_block("uwa_turbo_equalizer", code, spec, layout, knowledge)
+    {
+    }
+
+private:
+    size_t write(const uwa_turbo_result *result, size_t coded_bits, uint8_t *out) override
+    {
+        const size_t rest = coded_bits % d_code.n;
+        const size_t shorter = uwa_codec_message_length(d_codec.get(), rest);
+        const size_t bits =
+            coded_bits / d_code.n * d_code.k + (rest && !shorter ? d_code.k : shorter);
+        for (size_t c = 0; c * d_code.k < bits; c++) {
+            const pmt::pmt_t report =
+                with_report(pmt::make_dict(), result ? result->reports[c] : uwa_report{});
+            tag_output(c * d_code.k, "report",
+                       with(report, "passes", pmt::from_long(result ? result->passes : 0)));
+        }
+        if (result)
+            std::copy_n(result->message, bits, out);
+        else
+            std::fill_n(out, bits, 0);
+        return bits - tagged_count("padding", bits);
+    }
+};
+
+} // namespace
+
+equalizer::sptr equalizer::make(const std::string &code, const std::string &equalizer,
+                                const framing &layout, const channel_knowledge &knowledge)
+{
+    return gnuradio::make_block_sptr<equalizer_impl>(code, equalizer, layout, knowledge);
+}
+
+turbo_equalizer::sptr turbo_equalizer::make(const std::string &code, const std::string &equalizer,
+                                            const framing &layout,
+                                            const channel_knowledge &knowledge)
+{
+    return gnuradio::make_block_sptr<turbo_equalizer_impl>(code, equalizer, layout, knowledge);
+}
+
+} // namespace gr::uwa

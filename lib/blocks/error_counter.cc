@@ -1,0 +1,111 @@
+#include "ports.h"
+
+#include <gnuradio/uwa/error_counter.h>
+#include <mutex>
+#include <uwa/bits.h>
+
+namespace gr::uwa
+{
+namespace
+{
+
+class error_counter_impl : public error_counter
+{
+public:
+    explicit error_counter_impl(size_t frame_length)
+        : error_counter("uwa_error_counter", streams(2, 1),
+                        gr::io_signature::make(0, 2, sizeof(float))),
+          d_frame_length(frame_length)
+    {
+        if (frame_length < 1)
+            throw std::invalid_argument("frame_length must be 1 or more");
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    uint64_t bits() const override { return snapshot().bits; }
+    uint64_t bit_errors() const override { return snapshot().bit_errors; }
+    uint64_t frames() const override { return snapshot().frames; }
+    uint64_t frame_errors() const override { return snapshot().frame_errors; }
+    double ber() const override { return snapshot().ber(); }
+    double fer() const override { return snapshot().fer(); }
+
+    void reset() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_counts = {};
+    }
+
+    bool start() override
+    {
+        if (is_new_stream())
+            d_place = 0;
+        return true;
+    }
+
+    void forecast(int, gr_vector_int &required) override { required.assign(2, 1); }
+
+    int general_work(int room, gr_vector_int &available, gr_vector_const_void_star &in,
+                     gr_vector_void_star &out) override
+    {
+        const std::lock_guard lock(d_mutex);
+        const size_t offered = std::min(available[0], available[1]);
+        size_t taken = 0;
+        int written = 0;
+        while (taken < offered && written < room) {
+            const size_t count = std::min(offered - taken, d_frame_length - d_place);
+            add(count, uwa_bits_distance(static_cast<const uint8_t *>(in[0]) + taken,
+                                         static_cast<const uint8_t *>(in[1]) + taken, count));
+            taken += count;
+            d_place = (d_place + count) % d_frame_length;
+            for (size_t port = 0; d_place == 0 && port < out.size(); port++)
+                static_cast<float *>(out[port])[written] =
+                    float(port == 0 ? d_counts.ber() : d_counts.fer());
+            written += d_place == 0;
+        }
+        consume_each(int(taken));
+        return written;
+    }
+
+private:
+    struct counts {
+        uint64_t bits = 0, bit_errors = 0, frames = 0, frame_errors = 0;
+        double ber() const { return bits ? double(bit_errors) / double(bits) : 0; }
+        double fer() const { return frames ? double(frame_errors) / double(frames) : 0; }
+    };
+
+    counts snapshot() const
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_counts;
+    }
+
+    // A frame counts from its first bit, so a short last one needs no flush.
+    void add(size_t bits, size_t errors)
+    {
+        if (d_place == 0) {
+            d_counts.frames++;
+            d_frame_is_wrong = false;
+        }
+        if (d_counts.frames == 0) // the rest of the frame in which reset() was called
+            return;
+        d_counts.bits += bits;
+        d_counts.bit_errors += errors;
+        d_counts.frame_errors += errors > 0 && !d_frame_is_wrong;
+        d_frame_is_wrong = d_frame_is_wrong || errors > 0;
+    }
+
+    const size_t d_frame_length;
+    size_t d_place = 0;
+    bool d_frame_is_wrong = false;
+    counts d_counts;
+    mutable std::mutex d_mutex;
+};
+
+} // namespace
+
+error_counter::sptr error_counter::make(size_t frame_length)
+{
+    return gnuradio::make_block_sptr<error_counter_impl>(frame_length);
+}
+
+} // namespace gr::uwa

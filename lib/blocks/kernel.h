@@ -1,0 +1,86 @@
+/* libuwa's objects and errors in C++ terms. The Python bindings use this too. */
+#ifndef INCLUDED_UWA_KERNEL_H
+#define INCLUDED_UWA_KERNEL_H
+
+#include <memory>
+#include <new>
+#include <stdexcept>
+#include <string>
+#include <uwa/channel.h>
+#include <uwa/modem.h>
+#include <uwa/power_meter.h>
+#include <uwa/transfer.h>
+#include <uwa/turbo_loop.h>
+
+namespace gr::uwa::kernel
+{
+
+struct destroyer {
+    void operator()(uwa_channel *object) const { uwa_channel_destroy(object); }
+    void operator()(uwa_codec *object) const { uwa_codec_destroy(object); }
+    void operator()(uwa_equalizer *object) const { uwa_equalizer_destroy(object); }
+    void operator()(uwa_framing *object) const { uwa_framing_destroy(object); }
+    void operator()(uwa_modem_rx *object) const { uwa_modem_rx_destroy(object); }
+    void operator()(uwa_modem_tx *object) const { uwa_modem_tx_destroy(object); }
+    void operator()(uwa_power_meter *object) const { uwa_power_meter_destroy(object); }
+    void operator()(uwa_reassembler *object) const { uwa_reassembler_destroy(object); }
+    void operator()(uwa_turbo_loop *object) const { uwa_turbo_loop_destroy(object); }
+};
+
+template <typename T>
+using owner = std::unique_ptr<T, destroyer>;
+
+//! Calls a function whose last parameter is the uwa_error, and throws if it fails.
+template <typename Function, typename... Arguments>
+void call(Function function, Arguments... arguments)
+{
+    uwa_error error;
+    const uwa_status status = function(arguments..., &error);
+    if (status == UWA_ERROR_MEMORY)
+        throw std::bad_alloc();
+    if (status != UWA_OK)
+        throw std::invalid_argument(error.message);
+}
+
+template <typename T, typename... Parameters, typename... Arguments>
+owner<T> create(uwa_status (*function)(T **, Parameters...), Arguments... arguments)
+{
+    T *object = nullptr;
+    call(function, &object, arguments...);
+    return owner<T>(object);
+}
+
+inline owner<uwa_codec> create_codec(const std::string &spec)
+{
+    return create(uwa_codec_create, spec.c_str(), nullptr);
+}
+
+//! A channel on symbols.
+inline owner<uwa_channel> create_channel(const std::string &spec, size_t receivers = 1)
+{
+    uwa_channel_config config{};
+    config.receivers = receivers;
+    return create(uwa_channel_create, spec.c_str(), &config, nullptr);
+}
+
+inline uwa_constellation constellation(const std::string &modulation)
+{
+    uwa_constellation points;
+    call(uwa_constellation_init, &points, modulation.c_str());
+    return points;
+}
+
+inline uwa_signal signal_named(const std::string &name)
+{
+    if (name == "symbols")
+        return UWA_SIGNAL_SYMBOLS;
+    if (name == "baseband")
+        return UWA_SIGNAL_BASEBAND;
+    if (name == "passband")
+        return UWA_SIGNAL_PASSBAND;
+    throw std::invalid_argument("signal must be 'symbols', 'baseband' or 'passband'");
+}
+
+} // namespace gr::uwa::kernel
+
+#endif

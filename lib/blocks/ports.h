@@ -1,0 +1,51 @@
+/* What crosses a block's ports: soft bits, tags, PDUs and their metadata. */
+#ifndef INCLUDED_UWA_PORTS_H
+#define INCLUDED_UWA_PORTS_H
+
+#include <gnuradio/io_signature.h>
+#include <optional>
+#include <pmt/pmt.h>
+#include <uwa/codec.h>
+#include <uwa/response.h>
+#include <vector>
+
+namespace gr::uwa
+{
+
+//! The one place where the sign flips: a kernel's LLR is positive for 0, a port's soft bit for 1.
+inline void flip_soft_bits(const float *from, size_t count, float *to)
+{
+    for (size_t i = 0; i < count; i++)
+        to[i] = -from[i];
+}
+
+inline gr::io_signature::sptr streams(size_t count, size_t item_size)
+{
+    return gr::io_signature::make(int(count), int(count), count ? int(item_size) : 0);
+}
+
+//! Refuses a count of hydrophones before any stream is made for it.
+size_t checked_hydrophones(size_t count);
+
+pmt::pmt_t with(const pmt::pmt_t &dictionary, const char *key, const pmt::pmt_t &value);
+pmt::pmt_t entry(const pmt::pmt_t &dictionary, const char *key);
+pmt::pmt_t with_report(const pmt::pmt_t &dictionary, const uwa_report &report);
+
+//! The value, if it is a whole number that is not negative.
+std::optional<size_t> as_count(const pmt::pmt_t &value);
+
+//! A PDU's metadata, or an empty dictionary if it has none.
+pmt::pmt_t metadata_of(const pmt::pmt_t &pdu);
+
+//! The value of a `channel` tag.
+struct channel_state {
+    std::vector<uwa_complex> response;
+    float noise_power = 0;
+
+    pmt::pmt_t to_pmt() const;
+    static std::optional<channel_state> from_pmt(const pmt::pmt_t &value);
+};
+
+} // namespace gr::uwa
+
+#endif

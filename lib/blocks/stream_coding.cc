@@ -1,0 +1,77 @@
+#include "frame_block.h"
+#include "kernel.h"
+
+#include <gnuradio/uwa/coding.h>
+
+namespace gr::uwa
+{
+namespace
+{
+
+class encoder_impl : public frame_block<encoder, uint8_t, uint8_t>
+{
+public:
+    explicit encoder_impl(const std::string &code)
+        : frame_block("uwa_encoder", streams(1, 1)), d_codec(kernel::create_codec(code))
+    {
+        set_frame(d_code.k, d_code.n);
+    }
+
+private:
+    size_t convert(size_t count, uint8_t *out) override
+    {
+        const size_t k = uwa_codec_coded_length(d_codec.get(), count) ? count : d_code.k;
+        if (k > count)
+            tag_output(0, "padding", pmt::from_long(long(k - count)));
+        uwa_codec_encode(d_codec.get(), input(), 1, k, out, nullptr);
+        return uwa_codec_coded_length(d_codec.get(), k);
+    }
+
+    kernel::owner<uwa_codec> d_codec;
+    const uwa_codec_info &d_code = *uwa_codec_get_info(d_codec.get());
+};
+
+class decoder_impl : public frame_block<decoder, float, uint8_t>
+{
+public:
+    explicit decoder_impl(const std::string &code)
+        : frame_block("uwa_decoder", streams(1, sizeof(float))), d_codec(kernel::create_codec(code))
+    {
+        set_frame(d_code.n, d_code.k);
+    }
+
+private:
+    // A last frame that is cut short, and is no frame of the code, has erasures for the rest.
+    size_t convert(size_t count, uint8_t *out) override
+    {
+        const size_t shorter = uwa_codec_message_length(d_codec.get(), count);
+        uwa_report report;
+        uwa_decoding decoding{};
+        decoding.frames = 1;
+        decoding.k = shorter ? shorter : d_code.k;
+        decoding.llr = input();
+        decoding.message = out;
+        decoding.reports = &report;
+        flip_soft_bits(input(), count, input());
+        uwa_codec_decode(d_codec.get(), &decoding, nullptr);
+        tag_output(0, "report", with_report(pmt::make_dict(), report));
+        return decoding.k - tagged_count("padding", decoding.k);
+    }
+
+    kernel::owner<uwa_codec> d_codec;
+    const uwa_codec_info &d_code = *uwa_codec_get_info(d_codec.get());
+};
+
+} // namespace
+
+encoder::sptr encoder::make(const std::string &code)
+{
+    return gnuradio::make_block_sptr<encoder_impl>(code);
+}
+
+decoder::sptr decoder::make(const std::string &code)
+{
+    return gnuradio::make_block_sptr<decoder_impl>(code);
+}
+
+} // namespace gr::uwa
