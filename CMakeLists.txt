@@ -18,7 +18,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(GNUInstallDirs)
-set(CMAKE_INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
+set(CMAKE_INSTALL_RPATH $ORIGIN) # relative, so that an installation can move
 
 # Functions behind a table share one signature, so some leave a parameter unused.
 add_compile_options(-Wall -Wextra -Wno-unused-parameter $<$<BOOL:${UWA_WERROR}>:-Werror>)
@@ -45,6 +45,9 @@ if(ENABLE_GNURADIO)
     add_subdirectory(python)
     add_subdirectory(apps)
     add_subdirectory(grc)
+    if(ENABLE_TESTING)
+        add_subdirectory(lib/bench)
+    endif()
     install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/uwa
             USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
 endif()

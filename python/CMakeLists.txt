@@ -1,0 +1,43 @@
+find_package(pybind11 REQUIRED)
+
+# The package is laid out in the build tree as it is when installed, so it runs from there.
+set(package ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/uwa)
+file(GLOB bindings CONFIGURE_DEPENDS uwa/bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${bindings})
+target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib/blocks)
+target_link_libraries(_native PRIVATE gnuradio-uwa)
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package} UNITY_BUILD ON)
+
+file(GLOB_RECURSE modules RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/uwa CONFIGURE_DEPENDS uwa/*.py)
+foreach(module ${modules})
+    get_filename_component(folder ${package}/${module} DIRECTORY)
+    file(MAKE_DIRECTORY ${folder})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/uwa/${module} ${package}/${module} SYMBOLIC)
+endforeach()
+
+# Where this Python already looks under the prefix; or else its usual place there.
+if(NOT DEFINED GR_PYTHON_DIR)
+    execute_process(COMMAND ${PYTHON_EXECUTABLE} ${PROJECT_SOURCE_DIR}/cmake/python_dir.py
+                    ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE GR_PYTHON_DIR
+                    OUTPUT_STRIP_TRAILING_WHITESPACE)
+endif()
+get_filename_component(packages ${GR_PYTHON_DIR} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+file(RELATIVE_PATH to_libraries ${packages}/gnuradio/uwa ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(_native PROPERTIES INSTALL_RPATH $ORIGIN/${to_libraries})
+install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/uwa)
+install(DIRECTORY uwa DESTINATION ${GR_PYTHON_DIR}/gnuradio FILES_MATCHING PATTERN *.py
+        PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+
+set(UWA_PYTHON_DIR ${packages} PARENT_SCOPE)
+set(UWA_PYTHON ${PYTHON_EXECUTABLE} PARENT_SCOPE)
+
+if(ENABLE_TESTING)
+    file(GLOB tests CONFIGURE_DEPENDS tests/test_*.py)
+    foreach(test ${tests})
+        get_filename_component(name ${test} NAME_WE)
+        string(REPLACE test_ python. name ${name})
+        add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} -m pytest -q -rs -p no:cacheprovider ${test})
+        set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT
+                             "UWA_BUILD_DIR=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_BINARY_DIR}")
+    endforeach()
+endif()

@@ -1,0 +1,66 @@
+"""Error correction, channel models and turbo equalisation for underwater acoustic links.
+
+Blocks are lower case (`encoder`), NumPy classes are capitalised (`Codec`), and each family of
+codes, channels and equalisers has a function that writes its spec (`ldpc(n=576)`).
+"""
+
+from . import _native, families
+from ._native import (
+    Constellation,
+    Framing,
+    PowerMeter,
+    channel,
+    decoder,
+    demapper,
+    encoder,
+    equalizer,
+    error_counter,
+    framer,
+    instruction_sets,
+    mapper,
+    modem_rx,
+    modem_tx,
+    pdu_decoder,
+    pdu_encoder,
+    turbo_equalizer,
+)
+from .arrays.channel import Channel
+from .arrays.codec import Codec, Decoded, bits_to_llr
+from .arrays.equalizer import Equalized, Equalizer
+from .families import Code
+from .transfer import file_receiver, file_sender
+
+__version__: str = _native.VERSION
+
+_definitions = {family.identifier: family.definition() for family in families.FAMILIES}
+globals().update(_definitions)
+
+__all__ = [
+    "Channel",
+    "Code",
+    "Codec",
+    "Constellation",
+    "Decoded",
+    "Equalized",
+    "Equalizer",
+    "Framing",
+    "PowerMeter",
+    "bits_to_llr",
+    "channel",
+    "decoder",
+    "demapper",
+    "encoder",
+    "equalizer",
+    "error_counter",
+    "file_receiver",
+    "file_sender",
+    "framer",
+    "instruction_sets",
+    "mapper",
+    "modem_rx",
+    "modem_tx",
+    "pdu_decoder",
+    "pdu_encoder",
+    "turbo_equalizer",
+]
+__all__ += _definitions

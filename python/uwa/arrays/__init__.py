@@ -1,0 +1,1 @@
+"""The kernels on NumPy arrays. An LLR is ln P(0)/P(1)."""

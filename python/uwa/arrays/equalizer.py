@@ -1,0 +1,86 @@
+"""Equalisers on NumPy arrays."""
+
+from dataclasses import dataclass
+from typing import Mapping, Optional
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+
+
+@dataclass(frozen=True)
+class Equalized:
+    """The output of one pass, for the symbols that were not known."""
+
+    extrinsic: NDArray[np.float32]  # each bit's LLR, without its own prior
+    symbols: NDArray[np.complex64]  # the symbol plus an error
+    soft_symbols: NDArray[np.complex64]  # the mean a posteriori
+    error: float  # that error's power
+
+
+class Equalizer:
+    """A soft-in, soft-out equaliser. `equalize` takes a burst; `iterate` makes further passes."""
+
+    def __init__(
+        self, spec: str = "fde", modulation: str = "qpsk", *, samples_per_symbol: int = 1
+    ) -> None:
+        if samples_per_symbol not in (1, 2):
+            raise ValueError(f"samples_per_symbol must be 1 or 2, not {samples_per_symbol}")
+        self.constellation = _native.Constellation(modulation)
+        self._samples_per_symbol = samples_per_symbol
+        self._shape = (1, 0, 1, samples_per_symbol, 1)
+        self._equalizer = _native.Equalizer(spec or "fde", *self._shape)
+        self.spec: str = self._equalizer.spec()
+        self.passes: int = self._equalizer.passes()
+
+    def __repr__(self) -> str:
+        return f"Equalizer({self.spec!r})"
+
+    def equalize(
+        self,
+        samples: ArrayLike,
+        response: ArrayLike,
+        noise_power: ArrayLike,
+        *,
+        prior: Optional[ArrayLike] = None,
+        known: Optional[Mapping[int, complex]] = None,
+        block: int = 0,
+    ) -> Equalized:
+        """Makes the first pass over a burst.
+
+        `samples` is the whole convolution of the symbols with `response`, as a Channel gives it.
+        With `block`, it is instead cyclic blocks of that many symbols, their prefixes removed.
+        For several hydrophones, both arrays have a row for each. `known` maps places to symbols.
+        """
+        rows, taps = np.atleast_2d(samples), np.atleast_2d(response)
+        if rows.ndim != 2 or taps.ndim != 2 or len(rows) != len(taps):
+            raise ValueError("samples and response need the same number of rows, one a hydrophone")
+        count = self._count_symbols(rows.shape[1], taps.shape[1], block)
+        shape = (count, block, taps.shape[1], self._samples_per_symbol, len(rows))
+        if shape != self._shape:
+            self._equalizer, self._shape = _native.Equalizer(self.spec, *shape), shape
+
+        is_known, values = np.zeros(count, bool), np.zeros(count, np.complex64)
+        for place, value in (known or {}).items():
+            if not 0 <= place < count:
+                raise ValueError(f"known symbol {place} is outside the burst of {count}")
+            is_known[place], values[place] = True, value
+        self._equalizer.reset()
+        noise = np.broadcast_to(noise_power, len(rows))
+        self._equalizer.load(self.constellation, rows, taps, noise, is_known, values)
+        return self.iterate(prior)
+
+    def iterate(self, prior: Optional[ArrayLike]) -> Equalized:
+        """Makes another pass over the same burst, with a decoder's extrinsic LLRs."""
+        return Equalized(*self._equalizer.run(prior))
+
+    def _count_symbols(self, samples: int, taps: int, block: int) -> int:
+        step = self._samples_per_symbol
+        covered = samples if block else samples - taps + step
+        if block < 0 or covered < step or covered % step:
+            raise ValueError(
+                f"{samples} samples are no burst for {taps} taps: without blocks, n symbols "
+                f"give {step} (n - 1) + {taps} samples"
+            )
+        return covered // step

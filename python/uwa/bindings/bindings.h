@@ -1,0 +1,37 @@
+/* The native module: one function for each file, and the arrays that they share. */
+#ifndef INCLUDED_UWA_BINDINGS_H
+#define INCLUDED_UWA_BINDINGS_H
+
+#include "kernel.h"
+
+#include <optional>
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace py = pybind11;
+namespace kernel = gr::uwa::kernel;
+using namespace py::literals;
+
+template <typename T>
+using array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+//! An array's data, if it has exactly the size that a kernel will read; null for None.
+template <typename T>
+const T *sized(const std::optional<array<T>> &values, size_t size, const std::string &name)
+{
+    if (values && size_t(values->size()) != size)
+        throw std::invalid_argument(name + " must have " + std::to_string(size) + " values, not " +
+                                    std::to_string(values->size()));
+    return values ? values->data() : nullptr;
+}
+
+void bind_tables(py::module_ &module);
+void bind_codec(py::module_ &module);
+void bind_channel(py::module_ &module);
+void bind_equalizer(py::module_ &module);
+void bind_transfer(py::module_ &module);
+void bind_blocks(py::module_ &module);
+
+#endif

@@ -1,0 +1,173 @@
+#include "bindings.h"
+#include "framing.h"
+
+#include <gnuradio/uwa/channel.h>
+#include <gnuradio/uwa/coding.h>
+#include <gnuradio/uwa/equalizer.h>
+#include <gnuradio/uwa/error_counter.h>
+#include <gnuradio/uwa/fecapi.h>
+#include <gnuradio/uwa/mapping.h>
+#include <gnuradio/uwa/modem.h>
+
+using namespace gr::uwa;
+
+namespace
+{
+
+using text = const std::string &;
+
+template <typename Block>
+auto block_class(py::module_ &module, const char *name, const char *help)
+{
+    return py::class_<Block, block, std::shared_ptr<Block>>(module, name, help);
+}
+
+framing make_framing(text modulation, size_t block, std::optional<size_t> prefix, text channel,
+                     size_t training, size_t pilot_spacing, size_t repeat, bool interleave,
+                     bool scramble, uint64_t seed)
+{
+    if (!prefix && !channel.empty())
+        prefix = uwa_channel_get_info(kernel::create_channel(channel).get())->taps - 1;
+    framing layout{modulation, block,         prefix.value_or(framing().prefix),
+                   training,   pilot_spacing, repeat,
+                   interleave, scramble,      seed};
+    kernel::constellation(modulation); // refuses a wrong name now, not in the first block
+    return layout;
+}
+
+py::str describe_framing(const framing &layout)
+{
+    return py::str("Framing({!r}, block={}, prefix={}, training={}, pilot_spacing={}, repeat={}, "
+                   "interleave={}, scramble={}, seed={})")
+        .format(layout.modulation, layout.block, layout.prefix, layout.training,
+                layout.pilot_spacing, layout.repeat, layout.interleave, layout.scramble,
+                layout.seed);
+}
+
+size_t frame_symbols(const framing &layout, text code)
+{
+    const size_t n = uwa_codec_get_info(kernel::create_codec(code).get())->n;
+    return uwa_framing_get_info(kernel::create_framing(layout, n).get())->symbols;
+}
+
+void bind_coding(py::module_ &module)
+{
+    block_class<encoder>(module, "encoder", "Encodes a stream of bits.")
+        .def(py::init(&encoder::make), "code"_a);
+    block_class<decoder>(module, "decoder", "Decodes a stream of soft bits, positive for 1.")
+        .def(py::init(&decoder::make), "code"_a);
+    block_class<pdu_encoder>(module, "pdu_encoder", "Encodes PDUs of bits, or of bytes if packed.")
+        .def(py::init(&pdu_encoder::make), "code"_a, py::kw_only(), "packed"_a = false);
+    block_class<pdu_decoder>(module, "pdu_decoder",
+                             "Decodes PDUs of soft bits, to bytes if packed.")
+        .def(py::init(&pdu_decoder::make), "code"_a, py::kw_only(), "packed"_a = false);
+    module.def("make_fec_encoder", make_fec_encoder);
+    module.def("make_fec_decoder", make_fec_decoder);
+}
+
+void bind_symbols(py::module_ &module)
+{
+    const framing usual;
+    py::class_<framing>(
+        module, "Framing",
+        "The layout of a frame. The prefix defaults to the length of `channel`, or to 80.")
+        .def(py::init(&make_framing), "modulation"_a = usual.modulation, py::kw_only(),
+             "block"_a = usual.block, "prefix"_a = py::none(), "channel"_a = "",
+             "training"_a = usual.training, "pilot_spacing"_a = usual.pilot_spacing,
+             "repeat"_a = usual.repeat, "interleave"_a = usual.interleave,
+             "scramble"_a = usual.scramble, "seed"_a = usual.seed)
+        .def_readonly("modulation", &framing::modulation)
+        .def_readonly("block", &framing::block)
+        .def_readonly("prefix", &framing::prefix)
+        .def_readonly("training", &framing::training)
+        .def("__repr__", describe_framing)
+        .def("frame_symbols", frame_symbols, "code"_a, "Symbols in a frame of this code.");
+    block_class<mapper>(module, "mapper", "Maps bits to symbols.")
+        .def(py::init(&mapper::make), "modulation"_a = usual.modulation);
+    block_class<demapper>(module, "demapper", "Turns symbols into soft bits, positive for 1.")
+        .def(py::init(&demapper::make), "modulation"_a = usual.modulation, py::kw_only(),
+             "noise_power"_a = 0.0)
+        .def("set_noise_power", &demapper::set_noise_power, "noise_power"_a);
+    block_class<framer>(module, "framer", "Turns coded bits into frames of symbols.")
+        .def(py::init(&framer::make), "code"_a, py::kw_only(), "framing"_a = usual);
+}
+
+template <typename Block>
+void bind_loop(py::module_ &module, const char *name, const char *help)
+{
+    const auto make = [](text code, text spec, const framing &layout, bool estimate, text channel,
+                         double noise_power, size_t hydrophones) {
+        return Block::make(code, spec, layout, {estimate, channel, noise_power, hydrophones});
+    };
+    block_class<Block>(module, name, help)
+        .def(py::init(make), "code"_a, "equalizer"_a = "", py::kw_only(), "framing"_a = framing(),
+             "estimate"_a = false, "channel"_a = "", "noise_power"_a = 0.0, "hydrophones"_a = 1);
+}
+
+void bind_link(py::module_ &module)
+{
+    const channel_settings usual;
+    const auto make = [](text model, text signal, double snr_db, double signal_power,
+                         double sample_rate, double carrier, double band, size_t hydrophones,
+                         bool gain_output, uint64_t seed) {
+        return channel::make(model, {signal, snr_db, signal_power, sample_rate, carrier, band,
+                                     hydrophones, gain_output, seed});
+    };
+    block_class<channel>(module, "channel",
+                         "Passes a stream through a channel model, and adds noise.")
+        .def(py::init(make), "model"_a, py::kw_only(), "signal"_a = usual.signal,
+             "snr_db"_a = usual.snr_db, "signal_power"_a = usual.signal_power,
+             "sample_rate"_a = usual.sample_rate, "carrier"_a = usual.carrier,
+             "band"_a = usual.band, "hydrophones"_a = usual.hydrophones,
+             "gain_output"_a = usual.gain_output, "seed"_a = usual.seed)
+        .def("set_snr_db", &channel::set_snr_db, "snr_db"_a)
+        .def("noise_power", &channel::noise_power);
+    bind_loop<equalizer>(module, "equalizer", "Equalises frames in one pass, to soft coded bits.");
+    bind_loop<turbo_equalizer>(module, "turbo_equalizer",
+                               "Equalises and decodes frames, to message bits.");
+    block_class<error_counter>(module, "error_counter", "Compares sent bits with received ones.")
+        .def(py::init(&error_counter::make), "frame_length"_a)
+        .def("bits", &error_counter::bits)
+        .def("bit_errors", &error_counter::bit_errors)
+        .def("frames", &error_counter::frames)
+        .def("frame_errors", &error_counter::frame_errors)
+        .def("ber", &error_counter::ber)
+        .def("fer", &error_counter::fer)
+        .def("reset", &error_counter::reset);
+}
+
+void bind_modem(py::module_ &module)
+{
+    const auto make_tx = [](text profile, text code, bool baseband, double sample_rate,
+                            double level_dbfs, double silence_s) {
+        return modem_tx::make({profile, code, baseband, sample_rate}, level_dbfs, silence_s);
+    };
+    const auto make_rx = [](text profile, text code, text spec, bool baseband, double sample_rate,
+                            size_t hydrophones) {
+        return modem_rx::make({profile, code, baseband, sample_rate}, spec, hydrophones);
+    };
+    module.attr("MAX_QUEUED_PACKETS") = modem_tx::max_queued;
+    block_class<modem_tx>(module, "modem_tx", "Sends each PDU of bytes as one packet.")
+        .def(py::init(make_tx), "profile"_a = "sea", "code"_a = "", py::kw_only(),
+             "baseband"_a = false, "sample_rate"_a = 0.0, "level_dbfs"_a = -6.0,
+             "silence_s"_a = 0.0)
+        .def("packets_sent", &modem_tx::packets_sent)
+        .def("max_payload", &modem_tx::max_payload)
+        .def("sample_rate", &modem_tx::sample_rate)
+        .def("signal_power", &modem_tx::signal_power);
+    block_class<modem_rx>(module, "modem_rx", "Finds and decodes packets, and gives them as PDUs.")
+        .def(py::init(make_rx), "profile"_a = "sea", "code"_a = "", "equalizer"_a = "",
+             py::kw_only(), "baseband"_a = false, "sample_rate"_a = 0.0, "hydrophones"_a = 1);
+}
+
+} // namespace
+
+void bind_blocks(py::module_ &module)
+{
+    py::class_<block, gr::block, gr::basic_block, std::shared_ptr<block>>(module, "block")
+        .def("dropped", &block::dropped, "Frames, tags and PDUs that were refused.");
+    bind_coding(module);
+    bind_symbols(module);
+    bind_link(module);
+    bind_modem(module);
+}

@@ -1,0 +1,125 @@
+#include "bindings.h"
+
+namespace
+{
+
+using optional_floats = std::optional<array<float>>;
+using optional_symbols = std::optional<array<uwa_complex>>;
+
+class native_constellation
+{
+public:
+    explicit native_constellation(const std::string &modulation)
+        : d_points(kernel::constellation(modulation))
+    {
+    }
+
+    const uwa_constellation &get() const { return d_points; }
+    size_t bits() const { return d_points.bits; }
+    array<uwa_complex> points() const
+    {
+        return array<uwa_complex>(py::ssize_t(1) << bits(), d_points.points);
+    }
+
+    array<uwa_complex> map(const array<uint8_t> &values) const
+    {
+        if (values.size() % bits())
+            throw std::invalid_argument(std::to_string(values.size()) +
+                                        " bits are not whole symbols of " + std::to_string(bits()));
+        array<uwa_complex> symbols(py::ssize_t(values.size() / bits()));
+        uwa_map(&d_points, values.data(), symbols.size(), symbols.mutable_data());
+        return symbols;
+    }
+
+    array<float> demap(const array<uwa_complex> &received, float noise_power,
+                       const optional_symbols &gain, const optional_floats &prior) const
+    {
+        const size_t count = received.size();
+        array<float> llr(py::ssize_t(count * bits()));
+        uwa_demap(&d_points, received.data(), count, sized(gain, count, "gain"), noise_power,
+                  sized(prior, llr.size(), "prior"), llr.mutable_data());
+        return llr;
+    }
+
+private:
+    uwa_constellation d_points;
+};
+
+class native_equalizer
+{
+public:
+    native_equalizer(const std::string &spec, size_t symbols, size_t block, size_t taps,
+                     size_t samples_per_symbol, size_t hydrophones)
+    {
+        const uwa_burst_shape shape{symbols, block, taps, samples_per_symbol, hydrophones, 1};
+        d_equalizer = kernel::create(uwa_equalizer_create, spec.c_str(), &shape, nullptr);
+    }
+
+    std::string spec() const { return info().spec; }
+    unsigned passes() const { return info().passes; }
+    void reset() { uwa_equalizer_reset(d_equalizer.get()); }
+
+    void load(const native_constellation &constellation, const optional_symbols &samples,
+              const optional_symbols &response, const optional_floats &noise_power,
+              const array<bool> &known, const optional_symbols &known_values)
+    {
+        const uwa_burst_shape &shape = info().shape;
+        const size_t length = uwa_burst_samples(&shape);
+        const uwa_complex *all = sized(samples, shape.receivers * length, "samples");
+        std::vector<const uwa_complex *> rows;
+        for (size_t r = 0; r < shape.receivers; r++)
+            rows.push_back(all + r * length);
+        const bool *flags = sized(std::optional(known), shape.symbols, "known");
+        const std::vector<uint8_t> mask(flags, flags + shape.symbols);
+        const uwa_burst burst{rows.data(),
+                              &constellation.get(),
+                              mask.data(),
+                              sized(known_values, shape.symbols, "known"),
+                              sized(noise_power, shape.receivers, "noise_power"),
+                              {sized(response, shape.receivers * shape.taps, "response"), 1,
+                               shape.receivers, 1, shape.taps}};
+        kernel::call(uwa_equalizer_load, d_equalizer.get(), &burst);
+        d_unknown = std::count(mask.begin(), mask.end(), 0);
+        d_bits = constellation.bits();
+    }
+
+    py::tuple run(const optional_floats &prior)
+    {
+        array<float> extrinsic(py::ssize_t(d_unknown * d_bits));
+        array<uwa_complex> symbols{py::ssize_t(d_unknown)};
+        array<uwa_complex> soft_symbols{py::ssize_t(d_unknown)};
+        uwa_equalized result{extrinsic.mutable_data(), symbols.mutable_data(),
+                             soft_symbols.mutable_data(), 0};
+        kernel::call(uwa_equalizer_pass, d_equalizer.get(),
+                     sized(prior, d_unknown * d_bits, "prior"), &result);
+        return py::make_tuple(extrinsic, symbols, soft_symbols, result.error);
+    }
+
+private:
+    const uwa_equalizer_info &info() const { return *uwa_equalizer_get_info(d_equalizer.get()); }
+
+    kernel::owner<uwa_equalizer> d_equalizer;
+    size_t d_unknown = 0, d_bits = 0;
+};
+
+} // namespace
+
+void bind_equalizer(py::module_ &module)
+{
+    py::class_<native_constellation>(
+        module, "Constellation", "A Gray-mapped constellation: bpsk, qpsk, 8psk, 16qam or 64qam.")
+        .def(py::init<const std::string &>(), "modulation"_a = "qpsk")
+        .def_property_readonly("bits", &native_constellation::bits, "Bits per symbol.")
+        .def_property_readonly("points", &native_constellation::points, "The points, by label.")
+        .def("map", &native_constellation::map, "bits"_a, "Symbols from bits.")
+        .def("demap", &native_constellation::demap, "received"_a, "noise_power"_a,
+             "gain"_a = py::none(), "prior"_a = py::none(),
+             "Extrinsic LLRs, ln P(0)/P(1), of gain * symbol + noise.");
+    py::class_<native_equalizer>(module, "Equalizer")
+        .def(py::init<const std::string &, size_t, size_t, size_t, size_t, size_t>())
+        .def("spec", &native_equalizer::spec)
+        .def("passes", &native_equalizer::passes)
+        .def("reset", &native_equalizer::reset)
+        .def("load", &native_equalizer::load)
+        .def("run", &native_equalizer::run);
+}

@@ -1,0 +1,15 @@
+#include "bindings.h"
+
+PYBIND11_MODULE(_native, module)
+{
+    // Our classes derive from theirs.
+    py::module_::import("gnuradio.gr");
+    py::module_::import("gnuradio.fec");
+
+    bind_tables(module);
+    bind_codec(module);
+    bind_channel(module);
+    bind_equalizer(module);
+    bind_transfer(module);
+    bind_blocks(module);
+}

@@ -1,0 +1,119 @@
+"""The command uwa. Each subcommand is a module with `add_arguments` and `run`."""
+
+import argparse
+import contextlib
+import json
+import math
+import os
+import signal
+import sys
+from types import ModuleType
+from typing import Any, NoReturn, Optional, Sequence
+
+from .. import __version__
+from ..formats import files
+from . import bench, channel, decode, demo, encode, listing, receive, send
+from .common import Outcome, complain
+
+COMMANDS: dict[str, ModuleType] = {
+    "demo": demo,
+    "send": send,
+    "channel": channel,
+    "receive": receive,
+    "encode": encode,
+    "decode": decode,
+    "bench": bench,
+    "list": listing,
+}
+EXIT_NOT_RECOVERED, EXIT_BAD_INPUT = 1, 2
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def _build_parser() -> argparse.ArgumentParser:
+    json_help = "print one JSON object, and nothing else"
+    parser = _Parser(
+        prog="uwa",
+        description="Error correction, channel models and a modem for underwater acoustic links.",
+        epilog="Exit status: 0 done; 1 the data was not recovered; 2 bad usage or input.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"uwa {__version__}")
+    parser.add_argument("--json", action="store_true", help=json_help)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, module in COMMANDS.items():
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+        )
+        module.add_arguments(command)
+        command.add_argument(
+            "--json", action="store_true", default=argparse.SUPPRESS, help=json_help
+        )
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _reserve_stdout() -> None:
+    """Keeps standard output for Python alone: GNU Radio's log goes there by default."""
+    sys.stdout.flush()
+    sys.stdout = open(os.dup(1), "w", errors="backslashreplace")
+    os.dup2(2, 1)
+
+
+def _end_by_signal(number: int, frame: Any) -> NoReturn:
+    raise SystemExit(128 + number)  # unwinds, so that no draft of an output is left behind
+
+
+def _with_nulls(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_nulls(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [_with_nulls(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _execute(words: Sequence[str]) -> int:
+    arguments = _build_parser().parse_args(words)
+    stdout_has_data = getattr(arguments, "output", None) == "-"
+    if arguments.json and stdout_has_data:
+        raise ValueError("--json and -o - both want standard output: write to a file")
+    outcome: Outcome = arguments.run(arguments)
+    if arguments.json:
+        print(json.dumps(_with_nulls(outcome.data)))
+    elif outcome.text:
+        print(outcome.text, file=sys.stderr if stdout_has_data else sys.stdout)
+    sys.stdout.flush()
+    for warning in outcome.warnings:
+        complain(warning)
+    return 0 if outcome.recovered else EXIT_NOT_RECOVERED
+
+
+def main(argv: Optional[Sequence[str]] = None) -> int:
+    words = sys.argv[1:] if argv is None else argv
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _end_by_signal)
+    try:
+        _reserve_stdout()
+        return _execute(words)
+    except KeyboardInterrupt:
+        complain("interrupted")
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except OSError as error:
+        message = files.explain(error)
+    except ValueError as error:
+        message = str(error)
+    except MemoryError:
+        message = "out of memory"
+    complain(message)
+    with contextlib.suppress(OSError):
+        if "--json" in words:
+            print(json.dumps({"error": message}))
+        sys.stdout.close()
+    return EXIT_BAD_INPUT

@@ -1,0 +1,80 @@
+"""What the subcommands share: their result, the types of their arguments, and plain output."""
+
+import argparse
+import math
+import re
+import sys
+from dataclasses import dataclass, field
+from typing import Any, Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass
+class Outcome:
+    data: dict[str, Any]  # for --json
+    text: str  # for people
+    recovered: bool = True
+    warnings: list[str] = field(default_factory=list)  # for standard error, in either case
+
+
+def complain(message: str) -> None:
+    """One line on standard error, in which nothing can steer the terminal."""
+    line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in message)
+    print(f"uwa: {line}", file=sys.stderr)
+
+
+def spec(text: str) -> str:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("it is empty; uwa list shows the choices")
+    return text.encode(errors="replace").decode()
+
+
+def number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number, such as 2.5")
+    return value
+
+
+def whole_number(least: int, most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not re.fullmatch(r"[0-9]{1,20}", text) or not least <= int(text) <= most:
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is not a whole number from {least} to {most}"
+            )
+        return int(text)
+
+    return parse
+
+
+def bit_string(text: str) -> NDArray[np.uint8]:
+    digits = re.sub(r"[\s,_\[\]]", "", text)
+    wrong = re.search(r"[^01]", digits)
+    if wrong or not digits:
+        found = f"{wrong.group()!r} is not a bit" if wrong else "there are no bits"
+        raise argparse.ArgumentTypeError(f"{found}: write them as in 10111")
+    return np.frombuffer(digits.encode(), np.uint8) - np.uint8(ord("0"))
+
+
+def spell_bits(bits: NDArray[np.uint8]) -> str:
+    return (bits + np.uint8(ord("0"))).tobytes().decode()
+
+
+def as_frames(values: NDArray[Any], length: int) -> NDArray[Any]:
+    """Whole frames as rows. Any other count is one row, for the code to take or refuse."""
+    return values.reshape(-1, length) if values.size % length == 0 else values[np.newaxis]
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount} {noun}{'' if amount == 1 else 's'}"
+
+
+def table(rows: Sequence[Sequence[str]], indent: str = "") -> str:
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return "\n".join(indent + line for line in lines)

@@ -1,0 +1,81 @@
+"""Send a picture through the three sea channels, and draw what happened."""
+
+import argparse
+import os
+import statistics
+from typing import Any
+
+from .. import flowgraphs
+from ..formats import files
+from .common import Outcome, count, table
+
+SNRS_DB = {"isvg": 1.5, "nsvg": 1.2, "psvg": 1.8}  # where most packets need more than one pass
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out",
+        metavar="DIR",
+        default="uwa-demo",
+        help="for the figure, the pictures and the sounds (default: uwa-demo)",
+    )
+
+
+def _summarize(name: str, received: flowgraphs.Received, one_pass: flowgraphs.Received) -> Any:
+    good = [packet for packet in received.packets if packet["ok"]]
+    return {
+        "channel": name,
+        "complete": received.complete,
+        "packets_good": len(good),
+        "packets_good_in_one_pass": sum(packet["ok"] for packet in one_pass.packets),
+        "snr_db": statistics.mean([packet["snr_db"] for packet in good] or [float("nan")]),
+        "iterations": statistics.mean([packet["iterations"] for packet in good] or [float("nan")]),
+    }
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    from ..plots import demo_figure, seascape  # Matplotlib is slow to import
+
+    files.check_writable(arguments.out, as_folder=True)
+    os.makedirs(arguments.out, exist_ok=True)
+
+    def place(name: str) -> str:
+        return os.path.join(arguments.out, name)
+
+    files.write_bytes(place("sent.png"), seascape.draw())
+    sent = flowgraphs.send(place("sent.png"), place("sent.wav"))
+    runs, results = [], []
+    for seed, (name, snr_db) in enumerate(SNRS_DB.items()):
+        heard = place(f"{name}.wav")
+        flowgraphs.propagate(place("sent.wav"), heard, name, snr_db=snr_db, seed=seed)
+        ports = demo_figure.PORTS
+        turbo = flowgraphs.receive(heard, place(f"{name}.png"), plots=ports)
+        one_pass = flowgraphs.receive(heard, os.devnull, equalizer="fde:iters=1", plots=ports)
+        runs.append(demo_figure.Run(name, snr_db, one_pass, turbo))
+        results.append(_summarize(name, turbo, one_pass))
+    files.write_bytes(place("demo.png"), demo_figure.draw(runs))
+
+    heading = ["channel", "SNR", "packets, one pass", "packets, turbo", "passes", "picture"]
+    rows = [
+        [
+            r["channel"],
+            f"{r['snr_db']:.1f} dB",
+            f"{r['packets_good_in_one_pass']} of {sent.packets}",
+            f"{r['packets_good']} of {sent.packets}",
+            f"{r['iterations']:.1f}",
+            "whole" if r["complete"] else "lost",
+        ]
+        for r in results
+    ]
+    text = (
+        f"A picture of {count(sent.size, 'byte')} became {sent.seconds:.1f} s of sound "
+        f"({sent.bit_per_s:.0f} bit/s), and crossed three channels in noise.\n\n"
+        f"{table([heading, *rows])}\n\nThe figure is {place('demo.png')}."
+    )
+    data = {
+        "bytes": sent.size,
+        "seconds": sent.seconds,
+        "figure": place("demo.png"),
+        "channels": results,
+    }
+    return Outcome(data, text, all(result["complete"] for result in results))

@@ -1,0 +1,33 @@
+"""Encode bits or a file."""
+
+import argparse
+
+from ..arrays.codec import Codec
+from ..formats import coded_file, files
+from .common import Outcome, as_frames, bit_string, count, spec, spell_bits
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("file", metavar="FILE", nargs="?", help="up to 16 MiB; - is standard input")
+    source.add_argument("--bits", type=bit_string, help="whole frames, as in 10111")
+    parser.add_argument("--code", type=spec, metavar="SPEC", required=True, help="see uwa list")
+    parser.add_argument("-o", "--output", metavar="FILE", help="for a file's codewords, packed")
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    codec = Codec(arguments.code)
+    if (arguments.file is None) != (arguments.output is None):
+        raise ValueError("a FILE needs -o, and --bits prints its result: give both or neither")
+    if arguments.file is None:
+        bits = spell_bits(codec.encode(as_frames(arguments.bits, codec.k)))
+        return Outcome({"code": codec.spec, "bits": bits}, bits)
+
+    files.check_distinct(arguments.file, arguments.output)
+    data = files.read_bytes(arguments.file, coded_file.MAX_FILE_SIZE)
+    coded = coded_file.encode(codec, data)
+    files.write_bytes(arguments.output, coded)
+    return Outcome(
+        {"code": codec.spec, "bits": None, "bytes": len(coded)},
+        f"encoded {count(len(data), 'byte')} into {len(coded)}",
+    )

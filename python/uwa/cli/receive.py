@@ -1,0 +1,91 @@
+"""Recover a file from sound."""
+
+import argparse
+import collections
+import statistics
+from typing import Iterator
+
+from .. import flowgraphs
+from ..transfer import Unfinished
+from .common import Outcome, count, spec
+
+_REASONS = {
+    "damaged": "too damaged to correct",
+    "cut_short": "cut short by the end of the recording",
+    "no_header": "with a header that could not be read",
+    "other_code": "sent with another code: give the sender's --code",
+    "unsupported": "in a format that this version of uwa does not know",
+}
+_GAPS_SHOWN = 6
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="RX.wav", help="a recording; - is standard input")
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        required=True,
+        help="written only if it is whole; with DIR/, every file heard is numbered there",
+    )
+    parser.add_argument("--code", type=spec, metavar="SPEC", help="the sender's, if it gave one")
+    parser.add_argument("--equalizer", type=spec, metavar="SPEC", help="(default: fde:iters=8)")
+
+
+def _describe_gaps(file: Unfinished) -> str:
+    gaps = ", ".join(f"{start}-{end - 1}" for start, end in file.gaps[:_GAPS_SHOWN])
+    more = f" and {len(file.gaps) - _GAPS_SHOWN} more gaps" if len(file.gaps) > _GAPS_SHOWN else ""
+    return (
+        f"recovered {file.received} of a file's {file.size} bytes, so it was not written; "
+        f"missing: bytes {gaps}{more}"
+    )
+
+
+def _problems(result: flowgraphs.Received) -> Iterator[str]:
+    if result.damaged_after_s is not None:
+        yield f"the recording cannot be read past {result.damaged_after_s:.1f} s"
+    if not result.packets:
+        yield "no packet was heard in the recording"
+    lost = collections.Counter(packet["status"] for packet in result.packets if not packet["ok"])
+    for status, amount in lost.items():
+        yield f"{count(amount, 'packet')} {_REASONS[status]}"
+    if result.foreign:
+        yield f"{count(result.foreign, 'packet')} held a message, and no part of a file"
+    yield from map(_describe_gaps, result.unfinished)
+    if result.forgotten:
+        yield f"parts of {count(result.forgotten, 'more file')} were heard"
+    if result.skipped:
+        yield f"{count(result.skipped, 'more file')} came whole: use -o DIR/ to keep them all"
+    if not result.files and not result.unfinished:
+        yield "no file was recovered, and nothing was written"
+
+
+def _summary(result: flowgraphs.Received) -> str:
+    good = [packet for packet in result.packets if packet["ok"]]
+    lines = [f"{len(good)} of {count(len(result.packets), 'packet')} good"]
+    if good:
+        lines[0] += (
+            f", at an SNR of {statistics.median(packet['snr_db'] for packet in good):.1f} dB, "
+            f"with {statistics.mean(packet['iterations'] for packet in good):.1f} passes each"
+        )
+    lines += [f"wrote {count(size, 'byte')} to {path}" for path, size in result.files]
+    return "\n".join(lines) if result.packets else ""
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    result = flowgraphs.receive(
+        arguments.file,
+        arguments.output,
+        code=arguments.code or "",
+        equalizer=arguments.equalizer or "",
+    )
+    data = {
+        "complete": result.complete,
+        "files": [path for path, _ in result.files],
+        "packets": result.packets,
+        "unfinished": [
+            {"bytes": file.size, "bytes_received": file.received, "gaps": file.gaps}
+            for file in result.unfinished
+        ],
+    }
+    return Outcome(data, _summary(result), result.complete, list(_problems(result)))

@@ -1,0 +1,124 @@
+"""The kernels' tables of families, and the functions that write their specs."""
+
+from dataclasses import dataclass
+from typing import Any, Callable, Optional
+
+import numpy as np
+
+from . import _native
+
+
+class Code(str):
+    """A code's description: its spec with every default filled in, and its lengths.
+
+    It is a string, so it goes wherever a spec does, and each block makes its own codec from it.
+    """
+
+    def __new__(cls, spec: str) -> "Code":
+        return super().__new__(cls, _native.Codec(spec, "auto").info()["spec"])
+
+    @property
+    def n(self) -> int:
+        """Coded bits in a frame."""
+        return int(_native.Codec(self, "auto").info()["n"])
+
+    @property
+    def k(self) -> int:
+        """Message bits in a frame."""
+        return int(_native.Codec(self, "auto").info()["k"])
+
+    @property
+    def rate(self) -> float:
+        return self.k / self.n
+
+    def fec_encoder(self) -> Any:
+        """A new encoder for gr-fec's stock wrappers."""
+        return _native.make_fec_encoder(self)
+
+    def fec_decoder(self) -> Any:
+        """A new decoder for gr-fec's stock wrappers."""
+        return _native.make_fec_decoder(self)
+
+
+@dataclass(frozen=True)
+class Param:
+    name: str
+    type: str
+    min: float
+    max: float
+    choices: Optional[str]
+    default: Optional[str]
+    help: str
+
+    @property
+    def words(self) -> list[str]:
+        """What a switch or a word may be."""
+        if self.type == "switch":
+            return ["on", "off"]
+        return self.choices.split("|") if self.choices else []
+
+    @property
+    def accepts(self) -> str:
+        if self.words:
+            return ", ".join(self.words)
+        kind = {"int": "whole number", "real": "number", "list": "list of numbers"}[self.type]
+        return f"{kind}, {self.min:.15g} to {self.max:.15g}"
+
+
+@dataclass(frozen=True)
+class Family:
+    kind: str
+    name: str
+    title: str
+    help: str
+    params: tuple[Param, ...]
+
+    @property
+    def identifier(self) -> str:
+        """The name as Python and Companion spell it."""
+        return self.name.replace("-", "_")
+
+    def definition(self) -> Callable[..., str]:
+        def define(**values: Any) -> str:
+            settings = ",".join(
+                f"{key}={text}" for key, value in values.items() if (text := _spell(value))
+            )
+            return _CHECKS[self.kind](f"{self.name}:{settings}")
+
+        lines = "".join(f"\n{p.name} ({p.accepts}): {p.help}" for p in self.params)
+        define.__name__ = define.__qualname__ = self.identifier
+        define.__doc__ = f"{self.help} Returns the checked spec.\n{lines}"
+        return define
+
+
+def _spell(value: Any) -> str:
+    """A value as a spec has it; empty to leave it out."""
+    if isinstance(value, (bool, np.bool_)):
+        return "on" if value else "off"
+    if isinstance(value, (list, tuple, np.ndarray)):
+        return "/".join(map(_spell, value))
+    return "" if value is None else str(value)
+
+
+def _check_channel(spec: str) -> str:
+    # On a waveform every delay is possible, so this checks no more than the spec itself.
+    return str(_native.Channel(spec, "baseband", 1000, 0, 1, None).spec())
+
+
+def _check_equalizer(spec: str) -> str:
+    _native.Equalizer(spec, 1, 0, 1, 1, 1)
+    return spec.rstrip(":")  # as written, since an `iters` that is spelled out is binding
+
+
+_CHECKS: dict[str, Callable[[str], str]] = {
+    "code": Code,
+    "channel": _check_channel,
+    "equalizer": _check_equalizer,
+}
+
+FAMILIES = tuple(
+    Family(params=tuple(Param(**param) for param in family.pop("params")), **family)
+    for family in _native.families()
+)
+PROFILES: dict[str, dict[str, Any]] = {profile["name"]: profile for profile in _native.profiles()}
+MODULATIONS: list[str] = _native.modulations()

@@ -1,0 +1,212 @@
+"""Files through the modem and a channel: flowgraphs of the blocks that Companion offers."""
+
+import math
+import sys
+import threading
+from dataclasses import dataclass, field
+from typing import Any, Callable, Optional, Sequence
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from . import _native
+from .families import PROFILES
+from .formats import files, sound
+from .messages import MessageSink, samples_of
+from .transfer import Unfinished, file_receiver, file_sender
+
+_FULL_SCALE = 0.999  # leaves room for rounding to integers
+
+
+def _run(graph: Any, title: str, share_done: Callable[[], float]) -> None:
+    """Runs to the end, with progress on a terminal. Unlike top_block.run, it raises on Ctrl-C."""
+    ended = threading.Event()
+
+    def wait() -> None:
+        graph.wait()
+        ended.set()
+
+    bar = None
+    graph.start()
+    threading.Thread(target=wait, daemon=True).start()
+    try:
+        while not ended.wait(0.5):
+            if bar is None and sys.stderr.isatty():
+                from tqdm import tqdm
+
+                bar = tqdm(
+                    total=1.0, desc=title, leave=False, bar_format="{l_bar}{bar}| {remaining}"
+                )
+            if bar is not None:
+                bar.update(min(share_done(), 1.0) - bar.n)
+    finally:
+        graph.stop()
+        ended.wait()
+        if bar is not None:
+            bar.close()
+
+
+@dataclass(frozen=True)
+class Sent:
+    size: int
+    packets: int
+    seconds: float
+
+    @property
+    def bit_per_s(self) -> float:
+        return 8 * self.size / self.seconds
+
+
+def send(
+    path: files.Path,
+    output: files.Path,
+    *,
+    profile: str = "sea",
+    code: str = "",
+    level_dbfs: float = -6.0,
+) -> Sent:
+    """Turns a file into a 16-bit recording."""
+    files.check_distinct(path, output)
+    modem = _native.modem_tx(profile, code, level_dbfs=level_dbfs)
+    sender = file_sender(path, packet_size=modem.max_payload())
+    with sound.create_recording(output, int(modem.sample_rate())) as recording:
+        sink = sound.SoundSink(recording, _FULL_SCALE)
+        graph = gr.top_block()
+        graph.msg_connect(sender, "pdus", modem, "pdus")
+        graph.connect(modem, sink)
+        _run(graph, "sending", lambda: float(modem.packets_sent() / sender.packets))
+        if sink.error:
+            raise sink.error
+        if modem.dropped():
+            raise ValueError("some packets could not be sent: split the file")
+    return Sent(sender.size, sender.packets, sink.position / modem.sample_rate())
+
+
+class _Meter(gr.sync_block):
+    def __init__(self, recording: Any) -> None:
+        super().__init__("uwa_meter", [np.float32] * recording.channels, None)
+        self.meters = [_native.PowerMeter(recording.samplerate) for _ in range(recording.channels)]
+
+    def work(self, input_items: Any, output_items: Any) -> int:
+        for meter, samples in zip(self.meters, input_items):
+            meter.add(samples)
+        return len(input_items[0])
+
+
+@dataclass(frozen=True)
+class Propagated:
+    model: str
+    seconds: float
+    gain_db: float  # below 0 if the output had to be turned down so as not to clip
+
+
+def propagate(
+    path: files.Path,
+    output: files.Path,
+    model: str,
+    *,
+    snr_db: float = math.inf,
+    carrier: float = PROFILES["sea"]["carrier"],
+    band: float = PROFILES["sea"]["band"],
+    seed: int = 0,
+) -> Propagated:
+    """Passes a recording through a channel. Each of its own channels gets its own noise."""
+    files.check_distinct(path, output)
+    files.check_writable(output)
+    with sound.open_recording(path) as recording:
+        rate, name = recording.samplerate, files.name_of(path)
+        spec = _native.Channel(model, "passband", rate, carrier, 1, None).spec()
+        noisy = snr_db != math.inf
+        if noisy and not 0 < band / 2 <= min(carrier, rate / 2 - carrier):
+            raise ValueError(
+                f"{name} holds 0 to {rate / 2:g} Hz, so no SNR can be set in {band:g} Hz around "
+                f"{carrier:g} Hz: give the signal's own carrier and band"
+            )
+
+        def run_into(sink: Any, title: str, **noise: float) -> Any:
+            source, graph = sound.SoundSource(recording), gr.top_block()
+            for index in range(recording.channels):
+                block = _native.channel(
+                    model,
+                    signal="passband",
+                    sample_rate=rate,
+                    carrier=carrier,
+                    band=band if noisy else 0,
+                    seed=seed + (index << 32),
+                    **noise,
+                )
+                graph.connect((source, index), block, (sink, index))
+            _run(graph, title, lambda: float(source.position / max(recording.frames, 1)))
+            if source.broken:
+                raise ValueError(f"{name} is damaged after {source.position / rate:.1f} s")
+            return sink
+
+        meters, noise = run_into(_Meter(recording), "measuring").meters, {}
+        if noisy:
+            noise = {"snr_db": snr_db, "signal_power": max(meter.power for meter in meters)}
+            if noise["signal_power"] == 0:
+                raise ValueError(f"{name} is silent, so it has no SNR to set")
+            meters = run_into(_Meter(recording), "finding the peak", **noise).meters
+
+        subtype = recording.subtype if recording.subtype in sound.SUBTYPES else "PCM_16"
+        gain = _FULL_SCALE / max(_FULL_SCALE, *(meter.peak for meter in meters))
+        with sound.create_recording(output, rate, recording.channels, subtype) as result:
+            sink = run_into(sound.SoundSink(result, gain), "writing", **noise)
+            if sink.error:
+                raise sink.error
+    return Propagated(spec, sink.position / rate, 20 * math.log10(gain))
+
+
+@dataclass
+class Received:
+    packets: list[dict[str, Any]] = field(default_factory=list)  # modem_rx's reports
+    plots: dict[str, list[Any]] = field(default_factory=dict)
+    files: list[tuple[str, int]] = field(default_factory=list)  # each one's path and size
+    unfinished: list[Unfinished] = field(default_factory=list)
+    forgotten: int = 0  # unfinished files that are not listed
+    skipped: int = 0  # whole files for which the output had no room
+    foreign: int = 0  # good packets that were no part of a file
+    damaged_after_s: Optional[float] = None
+    complete: bool = False
+
+
+def _listen(graph: Any, modem: Any, port: str, into: list[Any], read: Callable[[Any], Any]) -> Any:
+    sink = MessageSink(f"uwa_{port}", lambda message: into.append(read(message)))
+    graph.msg_connect(modem, port, sink, "pdus")
+    return sink
+
+
+def receive(
+    path: files.Path,
+    output: files.Path,
+    *,
+    code: str = "",
+    equalizer: str = "",
+    plots: Sequence[str] = (),
+) -> Received:
+    """Recovers files from a recording. `plots` names ports of modem_rx whose PDUs are kept."""
+    files.check_distinct(path, output)
+    result = Received(plots={port: [] for port in plots})
+    with sound.open_recording(path) as recording:
+        modem = _native.modem_rx(
+            "sea", code, equalizer, sample_rate=recording.samplerate, hydrophones=recording.channels
+        )
+        source, receiver = sound.SoundSource(recording), file_receiver(output, verbose=False)
+        graph = gr.top_block()
+        for index in range(recording.channels):
+            graph.connect((source, index), (modem, index))
+        graph.msg_connect(modem, "pdus", receiver, "pdus")
+        # The flowgraph does not keep Python blocks alive.
+        sinks = [_listen(graph, modem, "reports", result.packets, pmt.to_python)]
+        sinks += [_listen(graph, modem, port, result.plots[port], samples_of) for port in plots]
+        _run(graph, "receiving", lambda: float(source.position / max(recording.frames, 1)))
+        result.damaged_after_s = source.position / recording.samplerate if source.broken else None
+    if receiver.error:
+        raise receiver.error
+    result.files, result.unfinished = receiver.files, receiver.unfinished()
+    result.forgotten, result.skipped = receiver.forgotten(), receiver.skipped
+    result.foreign = receiver.dropped()
+    wanted_more = receiver.numbered and (result.unfinished or result.forgotten)
+    result.complete = bool(result.files) and not wanted_more
+    return result

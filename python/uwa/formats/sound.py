@@ -1,0 +1,110 @@
+"""Sound files as the ends of a flowgraph, through libsndfile."""
+
+import contextlib
+import errno
+import os
+from typing import Any, Iterator, Optional
+
+import numpy as np
+import soundfile
+from gnuradio import gr
+
+from . import files
+
+MAX_CHANNELS = 16
+SUBTYPES = {"PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}  # bytes in a sample
+_BUFFER_ITEMS = 1 << 16
+_MAX_WAV_BYTES = 2**32 - 4096
+_DONE = -1
+
+
+@contextlib.contextmanager
+def open_recording(path: files.Path) -> Iterator[Any]:
+    name = files.name_of(path)
+    with files.seekable_input(path) as stream:
+        try:
+            # libsndfile closes a descriptor that it cannot read, so it gets its own.
+            recording = soundfile.SoundFile(os.dup(stream.fileno()))
+        except RuntimeError:
+            raise ValueError(f"{name} is not a sound file that can be read: use WAV or FLAC")
+        with recording:
+            if recording.channels > MAX_CHANNELS:
+                raise ValueError(
+                    f"{name} has {recording.channels} channels: keep at most {MAX_CHANNELS}"
+                )
+            yield recording
+
+
+@contextlib.contextmanager
+def create_recording(
+    path: files.Path, sample_rate: int, channels: int = 1, subtype: str = "PCM_16"
+) -> Iterator[Any]:
+    """A WAV file, or FLAC if the name says so, that appears only if the block ends well."""
+    container = "FLAC" if os.fspath(path).lower().endswith(".flac") else "WAV"
+    if not soundfile.check_format(container, subtype):
+        subtype = "PCM_24"
+    with files.whole_output(path) as stream:
+        try:
+            with soundfile.SoundFile(
+                os.dup(stream.fileno()), "w", sample_rate, channels, subtype, format=container
+            ) as recording:
+                yield recording
+        except RuntimeError as error:
+            raise _write_error() from error
+
+
+def _write_error() -> OSError:
+    return OSError(errno.EIO, "the sound could not be written: is the disk full?")
+
+
+class SoundSource(gr.sync_block):
+    """Plays a recording from its start, with an output for each channel."""
+
+    def __init__(self, recording: Any) -> None:
+        super().__init__("uwa_sound_source", None, [np.float32] * recording.channels)
+        for port in range(recording.channels):
+            self.set_min_output_buffer(port, _BUFFER_ITEMS)
+        self._recording = recording
+        self.position = 0
+        self.broken = False  # the file ended in something that could not be decoded
+
+    def work(self, input_items: Any, output_items: Any) -> int:
+        if self.broken:
+            return _DONE
+        frames = np.zeros((len(output_items[0]), len(output_items)), np.float32)
+        try:
+            if self.position == 0 and self._recording.tell() > 0:
+                self._recording.seek(0)
+            frames = self._recording.read(out=frames)
+        except RuntimeError:  # what came before the damage is still there
+            self.broken = True
+            frames = frames[: np.flatnonzero(frames.any(axis=1)).max(initial=-1) + 1]
+        for output, samples in zip(output_items, frames.T):
+            output[: len(frames)] = np.nan_to_num(samples, nan=0, posinf=0, neginf=0)
+        self.position += len(frames)
+        return len(frames) or _DONE
+
+
+class SoundSink(gr.sync_block):
+    """Writes its inputs, times a gain, as the channels of a recording."""
+
+    def __init__(self, recording: Any, gain: float = 1.0) -> None:
+        super().__init__("uwa_sound_sink", [np.float32] * recording.channels, None)
+        self._recording = recording
+        self._gain = gain
+        self._most = _MAX_WAV_BYTES // (SUBTYPES[recording.subtype] * recording.channels)
+        self.position = 0
+        self.error: Optional[OSError] = None
+
+    def work(self, input_items: Any, output_items: Any) -> int:
+        frames = self._gain * np.stack(input_items, axis=1)
+        self.position += len(frames)
+        if self.position > self._most and self._recording.format == "WAV":
+            self.error = OSError(errno.EFBIG, "WAV holds at most 4 GB: name the output .flac")
+            return _DONE
+        try:
+            self._recording.write(frames)
+        except (RuntimeError, AssertionError):  # soundfile asserts that a write was whole
+            self.error = _write_error()
+            return _DONE
+        return len(frames)
