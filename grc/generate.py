@@ -1,0 +1,81 @@
+"""Writes each family's Companion file and docs/reference.md from the kernels' parameter tables.
+
+Run it with `./run generate` after changing a table; a test fails if the files are out of date.
+"""
+
+import pathlib
+from typing import Any
+
+import yaml
+from gnuradio.uwa.families import FAMILIES, Family, Param
+
+ROOT = pathlib.Path(__file__).resolve().parent.parent
+NOTICE = "Made by grc/generate.py from the parameter tables in lib/kernels: edit those."
+
+# A new block should be valid, so a value that is required starts as an example.
+EXAMPLES = {("taps", "gain"): "[1, 0.6]", ("taps", "delay"): "[0, 20]"}
+
+
+def _field(family: Family, param: Param) -> dict[str, Any]:
+    field: dict[str, Any] = {"id": param.name, "label": param.name}
+    if param.words:
+        field.update(dtype="enum", default=param.default, options=param.words)
+        if len(param.words) == 1:
+            field.update(hide="part")
+    elif param.default is not None and param.type != "list":
+        field.update(dtype=param.type, default=param.default)
+    else:
+        field.update(dtype="raw", default=EXAMPLES.get((family.name, param.name), "None"))
+        field.update(hide=f"${{ 'part' if {param.name} is None else 'none' }}")
+    return field
+
+
+def companion_file(family: Family) -> str:
+    quote = {param.name: "'" if param.words else "" for param in family.params}
+    written = ", ".join(f"{name}={mark}${{{name}}}{mark}" for name, mark in quote.items())
+    evaluated = ", ".join(f"{name}={name}" for name in quote)
+    use = f"Type this variable's ID into a block's {family.kind.capitalize()} field."
+    fields = "".join(f"\n\n{p.name} ({p.accepts}): {p.help}" for p in family.params)
+    definition = {
+        "id": f"uwa_{family.identifier}",
+        "label": f"{family.title} {family.kind.capitalize()} Definition",
+        "category": f"[UWA]/{family.kind.capitalize()} Definitions",
+        "flags": ["show_id", "python"],
+        "parameters": [_field(family, param) for param in family.params],
+        "value": f"${{ uwa.{family.identifier}({evaluated}) }}",
+        "templates": {
+            "imports": "from gnuradio import uwa",
+            "var_make": f"self.${{id}} = ${{id}} = uwa.{family.identifier}({written})",
+        },
+        "documentation": f"{family.help} {use}{fields}",
+        "file_format": 1,
+    }
+    return f"# {NOTICE}\n{yaml.safe_dump(definition, sort_keys=False, width=1000)}"
+
+
+def reference_page() -> str:
+    lines = [
+        f"<!-- {NOTICE} -->",
+        "# Reference: codes, channels and equalisers",
+        "",
+        "A spec is `family:key=value,key=value`; [architecture.md](architecture.md#spec-strings)",
+        "has the rules. `uwa list` prints these tables.",
+    ]
+    for family in FAMILIES:
+        lines += ["", f"## `{family.name}` ({family.kind})", "", family.help]
+        if family.params:
+            lines += ["", "| key | values | default | meaning |", "| --- | --- | --- | --- |"]
+        lines += [
+            f"| `{p.name}` | {p.accepts} | {p.default or ''} | {p.help} |" for p in family.params
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def generated_files() -> dict[pathlib.Path, str]:
+    texts = {ROOT / "grc" / f"uwa_{f.identifier}.block.yml": companion_file(f) for f in FAMILIES}
+    return {**texts, ROOT / "docs" / "reference.md": reference_page()}
+
+
+if __name__ == "__main__":
+    for path, text in generated_files().items():
+        path.write_text(text)

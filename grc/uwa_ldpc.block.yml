@@ -1,0 +1,92 @@
+# Made by grc/generate.py from the parameter tables in lib/kernels: edit those.
+id: uwa_ldpc
+label: LDPC Code Definition
+category: '[UWA]/Code Definitions'
+flags:
+- show_id
+- python
+parameters:
+- id: std
+  label: std
+  dtype: enum
+  default: wimax
+  options:
+  - wimax
+  - wifi
+- id: n
+  label: n
+  dtype: raw
+  default: None
+  hide: ${ 'part' if n is None else 'none' }
+- id: rate
+  label: rate
+  dtype: enum
+  default: 1/2
+  options:
+  - 1/2
+  - 2/3
+  - 2/3a
+  - 2/3b
+  - 3/4
+  - 3/4a
+  - 3/4b
+  - 5/6
+- id: shorten
+  label: shorten
+  dtype: int
+  default: '0'
+- id: decoder
+  label: decoder
+  dtype: enum
+  default: minsum
+  options:
+  - minsum
+  hide: part
+- id: schedule
+  label: schedule
+  dtype: enum
+  default: layered
+  options:
+  - layered
+  hide: part
+- id: iters
+  label: iters
+  dtype: int
+  default: '30'
+- id: stop
+  label: stop
+  dtype: enum
+  default: 'on'
+  options:
+  - 'on'
+  - 'off'
+value: ${ uwa.ldpc(std=std, n=n, rate=rate, shorten=shorten, decoder=decoder, schedule=schedule, iters=iters, stop=stop) }
+templates:
+  imports: from gnuradio import uwa
+  var_make: self.${id} = ${id} = uwa.ldpc(std='${std}', n=${n}, rate='${rate}', shorten=${shorten}, decoder='${decoder}', schedule='${schedule}', iters=${iters}, stop='${stop}')
+documentation: 'The quasi-cyclic low-density parity-check codes of IEEE 802.16e and 802.11n. Type this variable''s ID into a block''s Code field.
+
+
+  std (wimax, wifi): The standard: IEEE 802.16e (wimax) or 802.11n (wifi).
+
+
+  n (whole number, 1 to 1048576): Coded bits: 576 to 2304 in steps of 96 (wimax), or 648, 1296 or 1944 (wifi). By default the longest.
+
+
+  rate (1/2, 2/3, 2/3a, 2/3b, 3/4, 3/4a, 3/4b, 5/6): The code rate. wimax has two codes of 2/3 and of 3/4; without a letter, a.
+
+
+  shorten (whole number, 0 to 1048576): Final message bits that are fixed at zero and not sent.
+
+
+  decoder (minsum): The check-node rule: offset min-sum in 8 bits.
+
+
+  schedule (layered): The order in which checks are updated.
+
+
+  iters (whole number, 1 to 10000): Most iterations on a frame, in each equaliser pass.
+
+
+  stop (on, off): Stop once every check holds. Turn it off for benchmarks.'
+file_format: 1

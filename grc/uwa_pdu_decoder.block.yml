@@ -1,0 +1,38 @@
+id: uwa_pdu_decoder
+label: PDU Decoder
+category: '[UWA]/Coding'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: string
+  default: ldpc
+- id: packed
+  label: Packed Bytes
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+
+inputs:
+- domain: message
+  id: pdus
+
+outputs:
+- domain: message
+  id: pdus
+  optional: true
+
+templates:
+  imports: from gnuradio import uwa
+  make: uwa.pdu_decoder(${code}, packed=${packed})
+
+documentation: |
+  Decodes each PDU of soft bits (floats, positive for 1), and cuts it to the metadata's "message_length". The metadata gains status, iterations and work. A PDU that is not whole codewords is dropped and counted.
+
+  Code: the ID of a code definition, or a spec such as ldpc:n=576.
+
+  Packed Bytes: the output holds eight bits in each byte, most significant first.
+
+file_format: 1
