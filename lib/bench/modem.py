@@ -1,0 +1,76 @@
+"""The modem's rate, sensitivity, speed and memory. The argument is the command uwa to measure."""
+
+import os
+import pathlib
+import subprocess
+import sys
+import tempfile
+
+import numpy as np
+import soundfile
+from gnuradio.uwa import PowerMeter, flowgraphs
+
+CHANNELS = ("awgn", "isvg", "nsvg", "psvg")
+SNRS_DB = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0)
+
+
+def send(size: int) -> flowgraphs.Sent:
+    pathlib.Path("file").write_bytes(np.random.default_rng(size).bytes(size))
+    return flowgraphs.send("file", "tx.wav")
+
+
+def measure_rate() -> None:
+    sent = send(10_000)
+    sound = soundfile.read("tx.wav")[0]
+    between_samples = 8 * np.fft.irfft(np.fft.rfft(sound), 8 * len(sound))
+    meter = PowerMeter(48000)
+    meter.add(sound)
+    ratio = 10 * np.log10(np.max(between_samples**2) / meter.power)
+    print(f"\n10 kB: {sent.bit_per_s:.0f} bit/s, with a peak {ratio:.1f} dB over the mean power")
+
+
+def measure_speed(command: str) -> None:
+    print("\nuwa receive on psvg, start-up included\n  bytes    SNR  x real time (CPU)  MB")
+    for size, snr_db in ((10_000, 5), (240_000, 5), (240_000, 2), (240_000, 0), (1_500_000, 5)):
+        sent = send(size)
+        flowgraphs.propagate("tx.wav", "rx.wav", "psvg", snr_db=snr_db)
+        timed = [
+            "/usr/bin/time",
+            "-q",
+            "-f",
+            "%U %S %M",
+            command,
+            "receive",
+            "rx.wav",
+            "-o",
+            "copy",
+        ]
+        report = subprocess.run(timed, capture_output=True, text=True).stderr
+        user, system, kilobytes = map(float, report.splitlines()[-1].split())
+        print(
+            f"  {size:<8} {snr_db:<4} {sent.seconds / (user + system):<18.0f} {kilobytes / 1e3:.0f}"
+        )
+
+
+def measure_sensitivity() -> None:
+    sent = send(100 * 559)
+    print(f"\nGood packets of {sent.packets}, with 8 passes / with 1\n  SNR   ", end="")
+    print("".join(f"{snr_db:<9}" for snr_db in SNRS_DB))
+    for model in CHANNELS:
+        cells = []
+        for snr_db in SNRS_DB:
+            flowgraphs.propagate("tx.wav", "rx.wav", model, snr_db=snr_db)
+            runs = (
+                flowgraphs.receive("rx.wav", os.devnull, equalizer=f"fde:iters={n}") for n in (8, 1)
+            )
+            cells.append("/".join(str(sum(p["ok"] for p in run.packets)) for run in runs))
+        print(f"  {model}  " + "".join(f"{cell:<9}" for cell in cells), flush=True)
+
+
+if __name__ == "__main__":
+    uwa = os.path.abspath(sys.argv[1])
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        measure_rate()
+        measure_speed(uwa)
+        measure_sensitivity()

@@ -1,0 +1,99 @@
+#include "support.h"
+
+BOOST_AUTO_TEST_SUITE(transfer)
+
+std::vector<bit_vector> split(const bit_vector &file, size_t packet_size = 100)
+{
+    uwa_splitter splitter;
+    call(uwa_splitter_init, &splitter, file.data(), file.size(), packet_size);
+    std::vector<bit_vector> parts;
+    bit_vector packet(packet_size);
+    while (const size_t length = uwa_splitter_next(&splitter, packet.data()))
+        parts.emplace_back(packet.data(), packet.data() + length);
+    return parts;
+}
+
+struct collector {
+    owner<uwa_reassembler> parts = create(uwa_reassembler_create);
+    std::vector<bit_vector> files;
+
+    void add(const bit_vector &packet)
+    {
+        uwa_transfer file;
+        call(uwa_reassembler_add, parts.get(), packet.data(), packet.size(), &file);
+        if (file.data)
+            files.emplace_back(file.data, file.data + file.size);
+    }
+};
+
+BOOST_AUTO_TEST_CASE(mixed_and_repeated_parts_give_each_file_once)
+{
+    dice random;
+    std::vector<bit_vector> files = {
+        {}, {7}, random.bytes(87), random.bytes(1000), random.bytes(1000)};
+    std::vector<bit_vector> packets;
+    for (const bit_vector &file : files)
+        for (const size_t packet_size : {100, 100, 57})
+            for (const bit_vector &part : split(file, packet_size))
+                packets.push_back(part);
+    std::shuffle(packets.begin(), packets.end(), random.engine);
+    collector receiver;
+    for (const bit_vector &packet : packets)
+        receiver.add(packet);
+    std::sort(files.begin(), files.end());
+    std::sort(receiver.files.begin(), receiver.files.end());
+    BOOST_CHECK(receiver.files == files);
+    uwa_transfer left;
+    BOOST_CHECK(!uwa_reassembler_unfinished(receiver.parts.get(), 0, &left));
+}
+
+BOOST_AUTO_TEST_CASE(tells_the_gaps_and_checks_the_whole)
+{
+    const bit_vector file = dice().bytes(300);
+    std::vector<bit_vector> parts = split(file);
+    collector receiver;
+    for (const size_t index : {0, 2, 3})
+        receiver.add(parts[index]);
+    size_t start = 0;
+    size_t end = 0;
+    BOOST_CHECK(uwa_reassembler_gap(receiver.parts.get(), 0, 0, &start, &end) && start == 87 &&
+                end == 174);
+    BOOST_CHECK(!uwa_reassembler_gap(receiver.parts.get(), 0, end, &start, &end));
+
+    parts[1].back() ^= 1;
+    receiver.add(parts[1]);
+    BOOST_CHECK(receiver.files.empty());
+    for (const bit_vector &part : split(file))
+        receiver.add(part);
+    BOOST_CHECK(receiver.files == std::vector<bit_vector>{file});
+}
+
+BOOST_AUTO_TEST_CASE(trusts_no_size_or_offset)
+{
+    collector receiver;
+    check_refused([&] { receiver.add({0xF1}); }, "not part of a file");
+    check_refused(
+        [&] {
+            receiver.add({0xF1, 0, 0, 0, 0, 255, 255, 255, 255, 0, 0, 0, 0});
+        },
+        "do not fit");
+    check_refused(
+        [&] {
+            receiver.add({0xF1, 0, 0, 0, 0, 0, 0, 0, 4, 255, 255, 255, 255, 1});
+        },
+        "do not fit");
+    check_refused(
+        [&] {
+            receiver.add({0xF1, 0, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 3, 1, 2});
+        },
+        "do not fit");
+
+    for (uint8_t name = 0; name < 10; name++) // of 16 MiB each, so three are held
+        receiver.add({0xF1, name, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 1});
+    BOOST_CHECK_EQUAL(uwa_reassembler_forgotten(receiver.parts.get()), 7);
+    for (uint8_t name = 0; name < 100; name++)
+        receiver.add({0xF1, name, 0, 0, 0, 0, 0, 0, 9, 0, 0, 0, 0, 1});
+    BOOST_CHECK_EQUAL(uwa_reassembler_forgotten(receiver.parts.get()), 110 - 64);
+}
+
+BOOST_AUTO_TEST_SUITE_END()

@@ -1,0 +1,155 @@
+"""Companion's block files, and the examples, compiled by grcc and run."""
+
+import os
+import pathlib
+import re
+import runpy
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import soundfile
+import yaml
+from conftest import ROOT
+from gnuradio import uwa
+
+EXAMPLES = ROOT / "examples"
+DEFINITIONS = [yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*.block.yml"))]
+
+
+@pytest.fixture(autouse=True)
+def private_home(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("HOME", "XDG_RUNTIME_DIR"):
+        monkeypatch.setenv(name, str(tmp_path))
+    monkeypatch.setenv("GRC_BLOCKS_PATH", str(ROOT / "grc"))
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+
+
+def run(*words):
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def compile_example(name, **states):
+    graph = yaml.safe_load((EXAMPLES / f"{name}.grc").read_text())
+    for block in graph["blocks"]:
+        block["states"]["state"] = states.get(block["name"], block["states"]["state"])
+    pathlib.Path("copy.grc").write_text(yaml.safe_dump(graph))
+    run("grcc", "-o", ".", "copy.grc")
+    return f"{name}.py"
+
+
+def run_until(name, setup, condition):
+    """Runs a compiled flowgraph that never ends until a condition holds, then prints its errors."""
+    return run(
+        sys.executable,
+        "-c",
+        f"""
+import os, time
+from PyQt5 import Qt
+from {name} import {name}
+application = Qt.QApplication([])
+graph = {setup}
+graph.start()
+while not ({condition}):
+    application.processEvents()
+    time.sleep(0.01)
+graph.stop()
+graph.wait()
+print(hasattr(graph, "errors") and graph.errors.fer(), flush=True)
+os._exit(0)
+""",
+    ).split()[-1]
+
+
+def test_every_example_is_run_here():
+    tests = pathlib.Path(__file__).read_text()
+    for example in EXAMPLES.glob("*.*"):
+        assert re.search(rf'compile_example\("{example.stem}"|"{example.name}"', tests)
+
+
+def test_generated_files_are_up_to_date():
+    for path, text in runpy.run_path(str(ROOT / "grc" / "generate.py"))[
+        "generated_files"
+    ]().items():
+        assert path.read_text() == text, "run ./run generate"
+
+
+def test_every_block_has_a_companion_file():
+    blocks = {
+        name for name in uwa.__all__ if name.islower() and isinstance(getattr(uwa, name), type)
+    }
+    assert {f"uwa_{name}" for name in blocks} <= {definition["id"] for definition in DEFINITIONS}
+    assert all(d["category"].startswith("[UWA]") and d["documentation"] for d in DEFINITIONS)
+
+
+def test_every_block_is_made_as_companion_writes_it():
+    """Each block with its defaults, and with each choice of each drop-down."""
+    from gnuradio.grc.core.platform import Platform
+
+    platform = Platform(version="3.10", version_parts=("3", "10", "0"), prefs=None)
+    platform.build_library([str(ROOT / "grc"), "/usr/share/gnuradio/grc/blocks"])
+    pathlib.Path("file").touch()
+    needed = {"path": "file", "framing": "uwa.Framing(training=99)"}
+    for definition in DEFINITIONS:
+        fields = {field["id"]: field for field in definition["parameters"]}
+        choices = [
+            (key, option) for key, field in fields.items() for option in field.get("options", [])
+        ]
+        for choice in [[], *([choice] for choice in choices)]:
+            graph = platform.make_flow_graph()
+            block = graph.new_block(definition["id"])
+            for key, value in [("id", "made"), *needed.items(), *choice]:
+                if key in block.params:
+                    block.params[key].set_value(value)
+            graph.rewrite()
+            for param in block.params.values():
+                param.validate()
+                assert param.is_valid(), (definition["id"], choice, param.get_error_messages())
+            source = block.templates.render("make") or block.templates.render("var_make")
+            assert eval(source.split(" made = ")[-1], {"uwa": uwa}) is not None
+
+
+@pytest.mark.parametrize("snr_db, fer", [(8, 0), (0, 1)])
+def test_turbo_link(snr_db, fer):
+    compile_example("turbo_link")
+    setup = f"turbo_link(); graph.set_snr_db({snr_db})"
+    assert float(run_until("turbo_link", setup, "graph.errors.frames() >= 8")) == fer
+
+
+def test_turbo_link_script():
+    report = run(sys.executable, EXAMPLES / "turbo_link_script.py", "--frames", 100)
+    one_pass, turbo = map(float, re.findall(r"FER (\S+)", report))
+    assert one_pass > 0.3 and turbo < 0.06
+
+
+def test_a_file_goes_to_a_wav_and_back():
+    data = np.random.default_rng(1).bytes(3000)
+    pathlib.Path("file").write_bytes(data)
+    run(sys.executable, compile_example("send_file"), "--file", "file")
+    run(sys.executable, compile_example("receive_file"))
+    assert pathlib.Path("received/0001.bin").read_bytes() == data
+    assert not soundfile.read("sent.wav")[0][:24000].any()
+
+
+def test_a_file_goes_to_a_sound_card_and_back(tmp_path):
+    """The card is ALSA's file plug-in, which keeps what is played and plays it to the recorder."""
+    (tmp_path / ".asoundrc").write_text(
+        f"""
+        pcm.speaker {{ type file; slave.pcm null; file "{tmp_path}/air" }}
+        pcm.microphone {{ type file; slave.pcm null; file /dev/null; infile "{tmp_path}/air" }}
+    """
+    )
+    pathlib.Path("file").write_bytes(b"through a sound card")
+    sender = compile_example("send_file", sound_card="enabled", wav_sink="disabled")
+    run(sys.executable, sender, "--file", "file", "--device", "speaker")
+    compile_example("receive_file", sound_card="enabled", wav_source="disabled")
+    run_until(
+        "receive_file", "receive_file(device='microphone', output='copy')", "os.path.exists('copy')"
+    )
+    assert pathlib.Path("copy").read_bytes() == b"through a sound card" and not os.path.exists(
+        "sent.wav"
+    )
