@@ -22,6 +22,9 @@ def _field(family: Family, param: Param) -> dict[str, Any]:
         field.update(dtype="enum", default=param.default, options=param.words)
         if len(param.words) == 1:
             field.update(hide="part")
+    elif param.type == "path":
+        field.update(dtype="file_open", default="")
+        field.update(hide=f"${{ 'none' if {param.name} else 'part' }}")
     elif param.default is not None and param.type != "list":
         field.update(dtype=param.type, default=param.default)
     else:

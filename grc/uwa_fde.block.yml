@@ -6,15 +6,41 @@ flags:
 - show_id
 - python
 parameters:
+- id: block
+  label: block
+  dtype: raw
+  default: None
+  hide: ${ 'part' if block is None else 'none' }
+- id: prefix
+  label: prefix
+  dtype: raw
+  default: None
+  hide: ${ 'part' if prefix is None else 'none' }
+- id: interleave
+  label: interleave
+  dtype: enum
+  default: 'on'
+  options:
+  - 'on'
+  - 'off'
 - id: iters
   label: iters
   dtype: int
   default: '5'
-value: ${ uwa.fde(iters=iters) }
+value: ${ uwa.fde(block=block, prefix=prefix, interleave=interleave, iters=iters) }
 templates:
   imports: from gnuradio import uwa
-  var_make: self.${id} = ${id} = uwa.fde(iters=${iters})
+  var_make: self.${id} = ${id} = uwa.fde(block=${block}, prefix=${prefix}, interleave='${interleave}', iters=${iters})
 documentation: 'Linear MMSE in the frequency domain, cancelling what the decoder already knows. Type this variable''s ID into a block''s Equalizer field.
+
+
+  block (whole number, 1 to 1048576): In a simulation, the symbols in a block. By default one codeword.
+
+
+  prefix (whole number, 0 to 1048576): In a simulation, the symbols of cyclic prefix. By default the channel''s length.
+
+
+  interleave (on, off): In a simulation, whether the coded bits are interleaved.
 
 
   iters (whole number, 1 to 100): Most equaliser passes on a frame; 1 is no feedback from the decoder.'

@@ -35,20 +35,25 @@ parameters:
   label: shorten
   dtype: int
   default: '0'
+- id: file
+  label: file
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if file else 'part' }
 - id: decoder
   label: decoder
   dtype: enum
   default: minsum
   options:
   - minsum
-  hide: part
+  - spa
 - id: schedule
   label: schedule
   dtype: enum
   default: layered
   options:
   - layered
-  hide: part
+  - flooding
 - id: iters
   label: iters
   dtype: int
@@ -60,11 +65,11 @@ parameters:
   options:
   - 'on'
   - 'off'
-value: ${ uwa.ldpc(std=std, n=n, rate=rate, shorten=shorten, decoder=decoder, schedule=schedule, iters=iters, stop=stop) }
+value: ${ uwa.ldpc(std=std, n=n, rate=rate, shorten=shorten, file=file, decoder=decoder, schedule=schedule, iters=iters, stop=stop) }
 templates:
   imports: from gnuradio import uwa
-  var_make: self.${id} = ${id} = uwa.ldpc(std='${std}', n=${n}, rate='${rate}', shorten=${shorten}, decoder='${decoder}', schedule='${schedule}', iters=${iters}, stop='${stop}')
-documentation: 'The quasi-cyclic low-density parity-check codes of IEEE 802.16e and 802.11n. Type this variable''s ID into a block''s Code field.
+  var_make: self.${id} = ${id} = uwa.ldpc(std='${std}', n=${n}, rate='${rate}', shorten=${shorten}, file=${file}, decoder='${decoder}', schedule='${schedule}', iters=${iters}, stop='${stop}')
+documentation: 'Low-density parity-check codes: those of IEEE 802.16e and 802.11n, or your own. Type this variable''s ID into a block''s Code field.
 
 
   std (wimax, wifi): The standard: IEEE 802.16e (wimax) or 802.11n (wifi).
@@ -79,10 +84,13 @@ documentation: 'The quasi-cyclic low-density parity-check codes of IEEE 802.16e 
   shorten (whole number, 0 to 1048576): Final message bits that are fixed at zero and not sent.
 
 
-  decoder (minsum): The check-node rule: offset min-sum in 8 bits.
+  file (path): Any parity-check matrix, as an alist file, in place of the keys above.
 
 
-  schedule (layered): The order in which checks are updated.
+  decoder (minsum, spa): Offset min-sum, for LLRs of any scale; or sum-product, which needs true ones.
+
+
+  schedule (layered, flooding): Checks take turns, or all work at once and need about twice the iterations.
 
 
   iters (whole number, 1 to 10000): Most iterations on a frame, in each equaliser pass.

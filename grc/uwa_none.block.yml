@@ -5,10 +5,36 @@ category: '[UWA]/Equalizer Definitions'
 flags:
 - show_id
 - python
-parameters: []
-value: ${ uwa.none() }
+parameters:
+- id: block
+  label: block
+  dtype: raw
+  default: None
+  hide: ${ 'part' if block is None else 'none' }
+- id: prefix
+  label: prefix
+  dtype: raw
+  default: None
+  hide: ${ 'part' if prefix is None else 'none' }
+- id: interleave
+  label: interleave
+  dtype: enum
+  default: 'on'
+  options:
+  - 'on'
+  - 'off'
+value: ${ uwa.none(block=block, prefix=prefix, interleave=interleave) }
 templates:
   imports: from gnuradio import uwa
-  var_make: self.${id} = ${id} = uwa.none()
-documentation: Demaps with the strongest tap's gain, and takes echoes as noise. Type this variable's ID into a block's Equalizer field.
+  var_make: self.${id} = ${id} = uwa.none(block=${block}, prefix=${prefix}, interleave='${interleave}')
+documentation: 'Demaps with the strongest tap''s gain, and takes echoes as noise. Type this variable''s ID into a block''s Equalizer field.
+
+
+  block (whole number, 1 to 1048576): In a simulation, the symbols in a block. By default one codeword.
+
+
+  prefix (whole number, 0 to 1048576): In a simulation, the symbols of cyclic prefix. By default the channel''s length.
+
+
+  interleave (on, off): In a simulation, whether the coded bits are interleaved.'
 file_format: 1

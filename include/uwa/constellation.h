@@ -17,7 +17,8 @@ UWA_BEGIN_DECLS
 typedef enum {
     UWA_CONSTELLATION_GENERAL,
     UWA_CONSTELLATION_BPSK,
-    UWA_CONSTELLATION_QPSK
+    UWA_CONSTELLATION_QPSK,
+    UWA_CONSTELLATION_SQUARE /**< the same levels on each axis, with half of the bits */
 } uwa_constellation_kind;
 
 typedef struct {
@@ -50,6 +51,13 @@ UWA_API void uwa_soft_map(const uwa_constellation *constellation, const float *l
 UWA_API void uwa_demap(const uwa_constellation *constellation, const uwa_complex *received,
                        size_t count, const uwa_complex *gain, float noise_power, const float *prior,
                        float *llr);
+
+/**
+ * Rounds a frame's llr[count] to what a converter of @p bits bits keeps; 0 bits keeps all.
+ * One bit gives hard decisions, +-ln((1 - p) / p) with p the error rate that the frame predicts.
+ * More give even steps, with none at 0, out to 0.6 @p bits times the frame's mean magnitude.
+ */
+UWA_API void uwa_quantize(float *llr, size_t count, unsigned bits);
 
 UWA_END_DECLS
 #endif

@@ -47,6 +47,9 @@ typedef struct {
     uwa_burst_shape shape;
     unsigned passes;    /**< the most that a turbo loop makes */
     bool passes_chosen; /**< the spec gave `iters` itself */
+    /** The framing that the spec asks for. A length that it does not give is -1. */
+    long block, prefix;
+    bool interleave;
 } uwa_equalizer_info;
 
 /** Samples per receiver in a burst. */

@@ -41,6 +41,7 @@ typedef struct {
 typedef struct {
     uwa_constellation constellation;
     uwa_guard guard;
+    bool interleaved;
     size_t codeword_bits, codewords;
     size_t data_symbols; /**< those that carry coded bits */
     size_t training, block, blocks, prefix;

@@ -4,8 +4,8 @@
 #ifndef UWA_MODEM_H
 #define UWA_MODEM_H
 
-#include <uwa/error.h>
 #include <uwa/response.h>
+#include <uwa/spec.h>
 
 UWA_BEGIN_DECLS
 
@@ -34,6 +34,7 @@ typedef struct {
     const char *code;    /**< a spec; NULL or "": the built-in codes */
     bool baseband;       /**< samples are uwa_complex around the carrier, not float audio */
     double sample_rate;  /**< Hz; 0: the profile's */
+    const uwa_options *code_options;
 } uwa_modem_config;
 
 /** @name Transmitter */

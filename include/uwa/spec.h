@@ -18,7 +18,8 @@ typedef enum {
     UWA_PARAM_REAL,   /**< a number or a fraction */
     UWA_PARAM_SWITCH, /**< on or off */
     UWA_PARAM_WORD,   /**< one of `choices` */
-    UWA_PARAM_LIST    /**< numbers separated by / */
+    UWA_PARAM_LIST,   /**< numbers separated by / */
+    UWA_PARAM_PATH    /**< a file's name, which may be in double quotes */
 } uwa_param_type;
 
 typedef struct {
@@ -60,6 +61,12 @@ UWA_API const char *uwa_kind_name(uwa_kind kind);
 
 /** Family number @p index of a kind, or NULL past the last. */
 UWA_API const uwa_family *uwa_family_at(uwa_kind kind, size_t index);
+
+/**
+ * Copies the path that a spec names, or "", into path[UWA_SPEC_MAX_LENGTH + 1]. The caller reads
+ * that file, and passes its content as the family's named arrays.
+ */
+UWA_API uwa_status uwa_spec_file(uwa_kind kind, const char *spec, char *path, uwa_error *error);
 
 UWA_END_DECLS
 #endif

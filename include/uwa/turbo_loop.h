@@ -26,6 +26,7 @@ typedef struct {
     size_t pulse_length;
     /** The equaliser assumes no better SNR than this ratio, to allow for what it is not told. */
     float max_snr;
+    unsigned quantize; /**< bits of each LLR that the decoder gets: see uwa_quantize() */
 } uwa_turbo_config;
 
 typedef struct {

@@ -52,6 +52,13 @@ bool block::input_ends_within(size_t port, size_t items)
     return reader->done() && size_t(reader->items_available()) <= items;
 }
 
+size_t block::items_waiting(size_t port)
+{
+    const gr::buffer_reader_sptr reader = detail()->input(unsigned(port));
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    return reader->items_available();
+}
+
 bool block::input_is_done(size_t port)
 {
     return input_ends_within(port, SIZE_MAX);

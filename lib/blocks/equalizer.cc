@@ -15,7 +15,7 @@ class loop_block : public frame_block<Interface, gr_complex, Out>
 protected:
     static constexpr bool decodes = std::is_same_v<Out, uint8_t>;
 
-    loop_block(const std::string &name, const std::string &code, const std::string &equalizer,
+    loop_block(const std::string &name, const code_definition &code, const std::string &equalizer,
                const framing &layout, const channel_knowledge &knowledge)
         : frame_block<Interface, gr_complex, Out>(
               name, streams(checked_hydrophones(knowledge.hydrophones), sizeof(gr_complex))),
@@ -138,7 +138,7 @@ private:
 class equalizer_impl : public loop_block<equalizer, float>
 {
 public:
-    equalizer_impl(const std::string &code, const std::string &spec, const framing &layout,
+    equalizer_impl(const code_definition &code, const std::string &spec, const framing &layout,
                    const channel_knowledge &knowledge)
         : loop_block("uwa_equalizer", code, spec, layout, knowledge)
     {
@@ -158,8 +158,8 @@ private:
 class turbo_equalizer_impl : public loop_block<turbo_equalizer, uint8_t>
 {
 public:
-    turbo_equalizer_impl(const std::string &code, const std::string &spec, const framing &layout,
-                         const channel_knowledge &knowledge)
+    turbo_equalizer_impl(const code_definition &code, const std::string &spec,
+                         const framing &layout, const channel_knowledge &knowledge)
         : loop_block("uwa_turbo_equalizer", code, spec, layout, knowledge)
     {
     }
@@ -187,14 +187,14 @@ private:
 
 } // namespace
 
-equalizer::sptr equalizer::make(const std::string &code, const std::string &equalizer,
+equalizer::sptr equalizer::make(const code_definition &code, const std::string &equalizer,
                                 const framing &layout, const channel_knowledge &knowledge)
 {
     return gnuradio::make_block_sptr<equalizer_impl>(code, equalizer, layout, knowledge);
 }
 
-turbo_equalizer::sptr turbo_equalizer::make(const std::string &code, const std::string &equalizer,
-                                            const framing &layout,
+turbo_equalizer::sptr turbo_equalizer::make(const code_definition &code,
+                                            const std::string &equalizer, const framing &layout,
                                             const channel_knowledge &knowledge)
 {
     return gnuradio::make_block_sptr<turbo_equalizer_impl>(code, equalizer, layout, knowledge);

@@ -1,5 +1,6 @@
 #include "ports.h"
 
+#include <deque>
 #include <gnuradio/uwa/error_counter.h>
 #include <mutex>
 #include <uwa/bits.h>
@@ -37,36 +38,61 @@ public:
 
     bool start() override
     {
-        if (is_new_stream())
+        if (is_new_stream()) {
             d_place = 0;
+            d_sent.clear();
+        }
         return true;
     }
 
-    void forecast(int, gr_vector_int &required) override { required.assign(2, 1); }
+    void forecast(int, gr_vector_int &required) override
+    {
+        required = {1, items_waiting(0) > 1 && d_sent.size() < most_held ? 0 : 1};
+    }
 
+    // Sent bits wait here, since a long frame would fill the sender's buffer before it came out.
+    // One stays in the input until it is needed, or the scheduler would end this block too soon.
     int general_work(int room, gr_vector_int &available, gr_vector_const_void_star &in,
                      gr_vector_void_star &out) override
     {
-        const std::lock_guard lock(d_mutex);
-        const size_t offered = std::min(available[0], available[1]);
-        size_t taken = 0;
+        const auto *sent = static_cast<const uint8_t *>(in[0]);
+        const size_t taken = std::min<size_t>(available[0], most_held + 1 - d_sent.size());
+        d_sent.insert(d_sent.end(), sent, sent + taken);
         int written = 0;
-        while (taken < offered && written < room) {
-            const size_t count = std::min(offered - taken, d_frame_length - d_place);
-            add(count, uwa_bits_distance(static_cast<const uint8_t *>(in[0]) + taken,
-                                         static_cast<const uint8_t *>(in[1]) + taken, count));
-            taken += count;
+        const size_t compared =
+            compare(static_cast<const uint8_t *>(in[1]),
+                    std::min<size_t>(available[1], d_sent.size()), out, room, written);
+        d_sent.erase(d_sent.begin(), d_sent.begin() + long(compared));
+        const bool leave_one = !d_sent.empty();
+        if (leave_one)
+            d_sent.pop_back();
+        consume(0, int(taken) - leave_one);
+        consume(1, int(compared));
+        return written;
+    }
+
+private:
+    static constexpr size_t most_held = 1 << 23;
+
+    size_t compare(const uint8_t *received, size_t offered, gr_vector_void_star &out, int room,
+                   int &written)
+    {
+        const std::lock_guard lock(d_mutex);
+        size_t done = 0;
+        while (done < offered && written < room) {
+            const size_t count = std::min(offered - done, d_frame_length - d_place);
+            d_frame.assign(d_sent.begin() + long(done), d_sent.begin() + long(done + count));
+            add(count, uwa_bits_distance(d_frame.data(), received + done, count));
+            done += count;
             d_place = (d_place + count) % d_frame_length;
             for (size_t port = 0; d_place == 0 && port < out.size(); port++)
                 static_cast<float *>(out[port])[written] =
                     float(port == 0 ? d_counts.ber() : d_counts.fer());
             written += d_place == 0;
         }
-        consume_each(int(taken));
-        return written;
+        return done;
     }
 
-private:
     struct counts {
         uint64_t bits = 0, bit_errors = 0, frames = 0, frame_errors = 0;
         double ber() const { return bits ? double(bit_errors) / double(bits) : 0; }
@@ -95,6 +121,8 @@ private:
     }
 
     const size_t d_frame_length;
+    std::deque<uint8_t> d_sent;
+    std::vector<uint8_t> d_frame;
     size_t d_place = 0;
     bool d_frame_is_wrong = false;
     counts d_counts;

@@ -19,7 +19,8 @@ class fec_coder : public Base
 public:
     using input_pointer = decltype(input_type_of(&Base::generic_work));
 
-    explicit fec_coder(const std::string &code) : Base("uwa"), d_codec(kernel::create_codec(code))
+    explicit fec_coder(const code_definition &code)
+        : Base("uwa"), d_codec(kernel::create_codec(code))
     {
     }
 
@@ -83,12 +84,12 @@ private:
 
 } // namespace
 
-gr::fec::generic_encoder::sptr make_fec_encoder(const std::string &code)
+gr::fec::generic_encoder::sptr make_fec_encoder(const code_definition &code)
 {
     return std::make_shared<fec_encoder>(code);
 }
 
-gr::fec::generic_decoder::sptr make_fec_decoder(const std::string &code)
+gr::fec::generic_decoder::sptr make_fec_decoder(const code_definition &code)
 {
     return std::make_shared<fec_decoder>(code);
 }

@@ -9,7 +9,7 @@ namespace
 class framer_impl : public frame_block<framer, uint8_t, gr_complex>
 {
 public:
-    framer_impl(const std::string &code, const framing &layout)
+    framer_impl(const code_definition &code, const framing &layout)
         : frame_block("uwa_framer", streams(1, 1)),
           d_framing(kernel::create_framing(layout,
                                            uwa_codec_get_info(kernel::create_codec(code).get())->n))
@@ -33,7 +33,7 @@ private:
 
 } // namespace
 
-framer::sptr framer::make(const std::string &code, const framing &layout)
+framer::sptr framer::make(const code_definition &code, const framing &layout)
 {
     return gnuradio::make_block_sptr<framer_impl>(code, layout);
 }

@@ -2,6 +2,7 @@
 #ifndef INCLUDED_UWA_KERNEL_H
 #define INCLUDED_UWA_KERNEL_H
 
+#include <gnuradio/uwa/code_definition.h>
 #include <memory>
 #include <new>
 #include <stdexcept>
@@ -9,6 +10,7 @@
 #include <uwa/channel.h>
 #include <uwa/modem.h>
 #include <uwa/power_meter.h>
+#include <uwa/simulation.h>
 #include <uwa/transfer.h>
 #include <uwa/turbo_loop.h>
 
@@ -20,6 +22,7 @@ struct destroyer {
     void operator()(uwa_codec *object) const { uwa_codec_destroy(object); }
     void operator()(uwa_equalizer *object) const { uwa_equalizer_destroy(object); }
     void operator()(uwa_framing *object) const { uwa_framing_destroy(object); }
+    void operator()(uwa_link *object) const { uwa_link_destroy(object); }
     void operator()(uwa_modem_rx *object) const { uwa_modem_rx_destroy(object); }
     void operator()(uwa_modem_tx *object) const { uwa_modem_tx_destroy(object); }
     void operator()(uwa_power_meter *object) const { uwa_power_meter_destroy(object); }
@@ -50,9 +53,28 @@ owner<T> create(uwa_status (*function)(T **, Parameters...), Arguments... argume
     return owner<T>(object);
 }
 
-inline owner<uwa_codec> create_codec(const std::string &spec)
+//! A definition's arrays as the kernels take them. It points into the definition.
+class code_options
 {
-    return create(uwa_codec_create, spec.c_str(), nullptr);
+public:
+    explicit code_options(const code_definition &code, uwa_isa isa = UWA_ISA_AUTO)
+    {
+        for (const auto &[name, values] : code.arrays)
+            d_arrays.push_back({name.c_str(), UWA_ARRAY_INT32, values.data(), values.size()});
+        d_options = {d_arrays.data(), d_arrays.size(), isa};
+    }
+    code_options(const code_options &) = delete;
+
+    const uwa_options *get() const { return &d_options; }
+
+private:
+    std::vector<uwa_array> d_arrays;
+    uwa_options d_options{};
+};
+
+inline owner<uwa_codec> create_codec(const code_definition &code, uwa_isa isa = UWA_ISA_AUTO)
+{
+    return create(uwa_codec_create, code.spec.c_str(), code_options(code, isa).get());
 }
 
 //! A channel on symbols.

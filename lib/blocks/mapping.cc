@@ -24,6 +24,8 @@ private:
     size_t convert(size_t count, gr_complex *out) override
     {
         const size_t symbols = (count + d_constellation.bits - 1) / d_constellation.bits;
+        if (const size_t fill = symbols * d_constellation.bits - count)
+            tag_output(symbols - 1, "symbol_padding", pmt::from_long(long(fill)));
         uwa_map(&d_constellation, input(), symbols, out);
         return symbols;
     }
@@ -76,7 +78,8 @@ private:
         }
         demap(done, count, out);
         flip_soft_bits(out, count * d_constellation.bits, out);
-        return count * d_constellation.bits;
+        return count * d_constellation.bits -
+               tagged_count("symbol_padding", d_constellation.bits - 1);
     }
 
     const uwa_constellation d_constellation;

@@ -9,11 +9,14 @@
 namespace gr::uwa
 {
 
-//! It points into the settings.
-inline uwa_modem_config modem_config(const modem_settings &settings)
+//! Calls a modem's `create` function with the settings, and then its other arguments.
+template <typename Function, typename... Arguments>
+auto create_modem(Function function, const modem_settings &settings, Arguments... arguments)
 {
-    return {settings.profile.c_str(), settings.code.c_str(), settings.baseband,
-            settings.sample_rate};
+    const kernel::code_options options(settings.code);
+    const uwa_modem_config config{settings.profile.c_str(), settings.code.spec.c_str(),
+                                  settings.baseband, settings.sample_rate, options.get()};
+    return kernel::create(function, &config, arguments...);
 }
 
 inline size_t modem_item_size(const modem_settings &settings)

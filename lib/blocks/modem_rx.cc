@@ -55,8 +55,7 @@ public:
 private:
     void create_receiver()
     {
-        const uwa_modem_config config = modem_config(d_settings);
-        d_rx = kernel::create(uwa_modem_rx_create, &config, d_equalizer.c_str(), d_samples.size());
+        d_rx = create_modem(uwa_modem_rx_create, d_settings, d_equalizer.c_str(), d_samples.size());
     }
 
     void receive(const gr_vector_const_void_star &in, size_t count)

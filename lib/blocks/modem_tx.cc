@@ -18,8 +18,7 @@ public:
     {
         if (!(silence_s >= 0 && silence_s <= 3600))
             throw std::invalid_argument("silence_s must be from 0 to 3600 seconds");
-        const uwa_modem_config config = modem_config(settings);
-        d_tx = kernel::create(uwa_modem_tx_create, &config, level_dbfs);
+        d_tx = create_modem(uwa_modem_tx_create, settings, level_dbfs);
         d_silence = size_t(silence_s * info().sample_rate);
         handle_messages(pmt::mp("pdus"), [this](const pmt::pmt_t &pdu) { enqueue(pdu); });
     }

@@ -14,7 +14,7 @@ template <typename Interface>
 class pdu_coder : public Interface
 {
 protected:
-    pdu_coder(const std::string &name, const std::string &code, bool packed)
+    pdu_coder(const std::string &name, const code_definition &code, bool packed)
         : Interface(name, streams(0, 0), streams(0, 0)),
           d_codec(kernel::create_codec(code)),
           d_packed(packed)
@@ -42,7 +42,7 @@ protected:
 class pdu_encoder_impl : public pdu_coder<pdu_encoder>
 {
 public:
-    pdu_encoder_impl(const std::string &code, bool packed)
+    pdu_encoder_impl(const code_definition &code, bool packed)
         : pdu_coder("uwa_pdu_encoder", code, packed)
     {
     }
@@ -75,7 +75,7 @@ private:
 class pdu_decoder_impl : public pdu_coder<pdu_decoder>
 {
 public:
-    pdu_decoder_impl(const std::string &code, bool packed)
+    pdu_decoder_impl(const code_definition &code, bool packed)
         : pdu_coder("uwa_pdu_decoder", code, packed)
     {
     }
@@ -132,12 +132,12 @@ private:
 
 } // namespace
 
-pdu_encoder::sptr pdu_encoder::make(const std::string &code, bool packed)
+pdu_encoder::sptr pdu_encoder::make(const code_definition &code, bool packed)
 {
     return gnuradio::make_block_sptr<pdu_encoder_impl>(code, packed);
 }
 
-pdu_decoder::sptr pdu_decoder::make(const std::string &code, bool packed)
+pdu_decoder::sptr pdu_decoder::make(const code_definition &code, bool packed)
 {
     return gnuradio::make_block_sptr<pdu_decoder_impl>(code, packed);
 }

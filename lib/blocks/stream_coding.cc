@@ -11,7 +11,7 @@ namespace
 class encoder_impl : public frame_block<encoder, uint8_t, uint8_t>
 {
 public:
-    explicit encoder_impl(const std::string &code)
+    explicit encoder_impl(const code_definition &code)
         : frame_block("uwa_encoder", streams(1, 1)), d_codec(kernel::create_codec(code))
     {
         set_frame(d_code.k, d_code.n);
@@ -21,8 +21,8 @@ private:
     size_t convert(size_t count, uint8_t *out) override
     {
         const size_t k = uwa_codec_coded_length(d_codec.get(), count) ? count : d_code.k;
-        if (k > count)
-            tag_output(0, "padding", pmt::from_long(long(k - count)));
+        if (k > count) // in the middle, where no later rounding can move it to another frame
+            tag_output(d_code.n / 2, "padding", pmt::from_long(long(k - count)));
         uwa_codec_encode(d_codec.get(), input(), 1, k, out, nullptr);
         return uwa_codec_coded_length(d_codec.get(), k);
     }
@@ -34,7 +34,7 @@ private:
 class decoder_impl : public frame_block<decoder, float, uint8_t>
 {
 public:
-    explicit decoder_impl(const std::string &code)
+    explicit decoder_impl(const code_definition &code)
         : frame_block("uwa_decoder", streams(1, sizeof(float))), d_codec(kernel::create_codec(code))
     {
         set_frame(d_code.n, d_code.k);
@@ -64,12 +64,12 @@ private:
 
 } // namespace
 
-encoder::sptr encoder::make(const std::string &code)
+encoder::sptr encoder::make(const code_definition &code)
 {
     return gnuradio::make_block_sptr<encoder_impl>(code);
 }
 
-decoder::sptr decoder::make(const std::string &code)
+decoder::sptr decoder::make(const code_definition &code)
 {
     return gnuradio::make_block_sptr<decoder_impl>(code);
 }

@@ -46,6 +46,19 @@ const uwa_family *uwa_family_at(uwa_kind kind, size_t index)
     return NULL;
 }
 
+uwa_status uwa_spec_file(uwa_kind kind, const char *spec, char *path, uwa_error *error)
+{
+    uwa_spec parsed;
+    path[0] = '\0';
+    UWA_TRY(uwa_spec_parse(&parsed, spec, kind, uwa_family_at, NULL, error));
+    for (size_t p = 0; p < parsed.family->param_count; p++) {
+        const uwa_text found = parsed.values[p].path;
+        if (found.start)
+            uwa_text_append(path, UWA_SPEC_MAX_LENGTH + 1, "%.*s", (int)found.length, found.start);
+    }
+    return UWA_OK;
+}
+
 uwa_status uwa_codec_create(uwa_codec **codec, const char *spec, const uwa_options *options,
                             uwa_error *error)
 {

@@ -50,14 +50,12 @@ def run(values, *chain, tags=(), sink=blocks.vector_sink_b, **options):
 
 def collect(graph, block, port):
     messages = []
-    sink = MessageSink("collector", messages.append)
-    graph.msg_connect(block, port, sink, "pdus")
-    graph.__dict__.setdefault("kept", []).append(sink)
+    graph.msg_connect(block, port, MessageSink("collector", messages.append), "pdus")
     return messages
 
 
 def run_messages(messages, block):
-    graph, source = gr.top_block(), MessageSource("source", lambda: messages)
+    graph, source = gr.top_block(), MessageSource("source", messages)
     graph.msg_connect(source, "pdus", block, "pdus")
     out = collect(graph, block, "pdus")
     finish(graph)
@@ -266,7 +264,7 @@ def test_the_modem_loses_no_pdu(baseband, sample_rate):
     payloads = [np.random.default_rng(n).bytes(n % 70) for n in range(150)]
     messages = [pmt.intern("text"), pdu_of(bytes(573))] + [pdu_of(payload) for payload in payloads]
     settings = dict(baseband=baseband, sample_rate=sample_rate)
-    graph, source = gr.top_block(), MessageSource("source", lambda: messages)
+    graph, source = gr.top_block(), MessageSource("source", messages)
     tx, rx = uwa.modem_tx(**settings), uwa.modem_rx(**settings)
     channel = uwa.channel(
         "psvg",

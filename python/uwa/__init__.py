@@ -23,11 +23,14 @@ from ._native import (
     pdu_decoder,
     pdu_encoder,
     turbo_equalizer,
+    uncoded_ber,
 )
 from .arrays.channel import Channel
 from .arrays.codec import Codec, Decoded, bits_to_llr
 from .arrays.equalizer import Equalized, Equalizer
-from .families import Code
+from .code import Code
+from .simulation import simulate
+from .simulation.results import Curve, Point, Results
 from .transfer import file_receiver, file_sender
 
 __version__: str = _native.VERSION
@@ -40,11 +43,14 @@ __all__ = [
     "Code",
     "Codec",
     "Constellation",
+    "Curve",
     "Decoded",
     "Equalized",
     "Equalizer",
     "Framing",
+    "Point",
     "PowerMeter",
+    "Results",
     "bits_to_llr",
     "channel",
     "decoder",
@@ -61,6 +67,8 @@ __all__ = [
     "modem_tx",
     "pdu_decoder",
     "pdu_encoder",
+    "simulate",
     "turbo_equalizer",
+    "uncoded_ber",
 ]
 __all__ += _definitions

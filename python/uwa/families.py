@@ -6,38 +6,7 @@ from typing import Any, Callable, Optional
 import numpy as np
 
 from . import _native
-
-
-class Code(str):
-    """A code's description: its spec with every default filled in, and its lengths.
-
-    It is a string, so it goes wherever a spec does, and each block makes its own codec from it.
-    """
-
-    def __new__(cls, spec: str) -> "Code":
-        return super().__new__(cls, _native.Codec(spec, "auto").info()["spec"])
-
-    @property
-    def n(self) -> int:
-        """Coded bits in a frame."""
-        return int(_native.Codec(self, "auto").info()["n"])
-
-    @property
-    def k(self) -> int:
-        """Message bits in a frame."""
-        return int(_native.Codec(self, "auto").info()["k"])
-
-    @property
-    def rate(self) -> float:
-        return self.k / self.n
-
-    def fec_encoder(self) -> Any:
-        """A new encoder for gr-fec's stock wrappers."""
-        return _native.make_fec_encoder(self)
-
-    def fec_decoder(self) -> Any:
-        """A new decoder for gr-fec's stock wrappers."""
-        return _native.make_fec_decoder(self)
+from .code import Code
 
 
 @dataclass(frozen=True)
@@ -61,6 +30,8 @@ class Param:
     def accepts(self) -> str:
         if self.words:
             return ", ".join(self.words)
+        if self.type == "path":
+            return "path"
         kind = {"int": "whole number", "real": "number", "list": "list of numbers"}[self.type]
         return f"{kind}, {self.min:.15g} to {self.max:.15g}"
 
@@ -80,6 +51,8 @@ class Family:
 
     def definition(self) -> Callable[..., str]:
         def define(**values: Any) -> str:
+            if values.get("file"):
+                values["file"] = f'"{values["file"]}"'
             settings = ",".join(
                 f"{key}={text}" for key, value in values.items() if (text := _spell(value))
             )

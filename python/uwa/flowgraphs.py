@@ -171,10 +171,9 @@ class Received:
     complete: bool = False
 
 
-def _listen(graph: Any, modem: Any, port: str, into: list[Any], read: Callable[[Any], Any]) -> Any:
+def _listen(graph: Any, modem: Any, port: str, into: list[Any], read: Callable[[Any], Any]) -> None:
     sink = MessageSink(f"uwa_{port}", lambda message: into.append(read(message)))
     graph.msg_connect(modem, port, sink, "pdus")
-    return sink
 
 
 def receive(
@@ -197,11 +196,12 @@ def receive(
         for index in range(recording.channels):
             graph.connect((source, index), (modem, index))
         graph.msg_connect(modem, "pdus", receiver, "pdus")
-        # The flowgraph does not keep Python blocks alive.
-        sinks = [_listen(graph, modem, "reports", result.packets, pmt.to_python)]
-        sinks += [_listen(graph, modem, port, result.plots[port], samples_of) for port in plots]
+        _listen(graph, modem, "reports", result.packets, pmt.to_python)
+        for port in plots:
+            _listen(graph, modem, port, result.plots[port], samples_of)
         _run(graph, "receiving", lambda: float(source.position / max(recording.frames, 1)))
-        result.damaged_after_s = source.position / recording.samplerate if source.broken else None
+        if source.broken:
+            result.damaged_after_s = source.position / recording.samplerate
     if receiver.error:
         raise receiver.error
     result.files, result.unfinished = receiver.files, receiver.unfinished()

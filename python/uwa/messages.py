@@ -1,10 +1,13 @@
 """Messages between blocks, seen from Python."""
 
-from typing import Any, Callable
+from typing import Any, Callable, Iterable
 
 import numpy as np
 import pmt
 from gnuradio import gr
+
+# A flowgraph does not keep a Python block alive, and crashes without it.
+_BLOCKS: list[Any] = []
 
 
 def pdu_of(data: bytes) -> Any:
@@ -22,15 +25,16 @@ def samples_of(pdu: Any) -> Any:
 
 
 class MessageSource(gr.basic_block):
-    """Publishes some messages on the port `pdus` when the flowgraph starts, and then ends."""
+    """Publishes some messages, once, on the port `pdus` when the flowgraph starts; then it ends."""
 
-    def __init__(self, name: str, messages: Callable[[], Any]) -> None:
+    def __init__(self, name: str, messages: Iterable[Any]) -> None:
         super().__init__(name=name, in_sig=None, out_sig=None)
-        self._messages = messages
+        self._messages = iter(messages)
+        _BLOCKS.append(self)
         self.message_port_register_out(pmt.intern("pdus"))
 
     def start(self) -> bool:
-        for message in self._messages():
+        for message in self._messages:
             self.message_port_pub(pmt.intern("pdus"), message)
         self._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
         return True
@@ -42,6 +46,7 @@ class MessageSink(gr.basic_block):
     def __init__(self, name: str, handler: Callable[[Any], None]) -> None:
         super().__init__(name=name, in_sig=None, out_sig=None)
         self._handler = handler
+        _BLOCKS.append(self)
         self.message_port_register_in(pmt.intern("pdus"))
         self.set_msg_handler(pmt.intern("pdus"), self.handle)
 

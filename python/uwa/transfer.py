@@ -30,7 +30,7 @@ class file_sender(MessageSource):
                 f"{len(packets)} packets are more than the {_native.MAX_QUEUED_PACKETS} that "
                 "modem_tx can queue: use a larger packet_size"
             )
-        super().__init__("uwa_file_sender", lambda: map(pdu_of, packets))
+        super().__init__("uwa_file_sender", map(pdu_of, packets))
         self.size = len(data)
         self.packets = len(packets)
 

@@ -5,6 +5,7 @@
 #include <functional>
 #include <gnuradio/block.h>
 #include <gnuradio/uwa/api.h>
+#include <gnuradio/uwa/code_definition.h>
 
 namespace gr::uwa
 {
@@ -36,6 +37,7 @@ protected:
     //! Whether an input has ended, and holds no more than \p items unread items.
     bool input_ends_within(size_t port, size_t items);
     bool input_is_done(size_t port);
+    size_t items_waiting(size_t port);
 
     //! For start(), which is also called when a locked flowgraph goes on in mid-stream.
     bool is_new_stream() { return nitems_read(0) == 0; }

@@ -16,7 +16,7 @@ class GR_UWA_API encoder : public block
 {
 public:
     using sptr = std::shared_ptr<encoder>;
-    static sptr make(const std::string &code);
+    static sptr make(const code_definition &code);
 
     using block::block;
 };
@@ -30,7 +30,7 @@ class GR_UWA_API decoder : public block
 {
 public:
     using sptr = std::shared_ptr<decoder>;
-    static sptr make(const std::string &code);
+    static sptr make(const code_definition &code);
 
     using block::block;
 };
@@ -44,7 +44,7 @@ class GR_UWA_API pdu_encoder : public block
 {
 public:
     using sptr = std::shared_ptr<pdu_encoder>;
-    static sptr make(const std::string &code, bool packed = false);
+    static sptr make(const code_definition &code, bool packed = false);
 
     using block::block;
 };
@@ -59,7 +59,7 @@ class GR_UWA_API pdu_decoder : public block
 {
 public:
     using sptr = std::shared_ptr<pdu_decoder>;
-    static sptr make(const std::string &code, bool packed = false);
+    static sptr make(const code_definition &code, bool packed = false);
 
     using block::block;
 };

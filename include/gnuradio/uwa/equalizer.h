@@ -23,7 +23,7 @@ class GR_UWA_API equalizer : public block
 {
 public:
     using sptr = std::shared_ptr<equalizer>;
-    static sptr make(const std::string &code, const std::string &equalizer = "",
+    static sptr make(const code_definition &code, const std::string &equalizer = "",
                      const framing &layout = {}, const channel_knowledge &knowledge = {});
 
     using block::block;
@@ -39,7 +39,7 @@ class GR_UWA_API turbo_equalizer : public block
 {
 public:
     using sptr = std::shared_ptr<turbo_equalizer>;
-    static sptr make(const std::string &code, const std::string &equalizer = "",
+    static sptr make(const code_definition &code, const std::string &equalizer = "",
                      const framing &layout = {}, const channel_knowledge &knowledge = {});
 
     using block::block;

@@ -28,7 +28,7 @@ class GR_UWA_API framer : public block
 {
 public:
     using sptr = std::shared_ptr<framer>;
-    static sptr make(const std::string &code, const framing &layout = {});
+    static sptr make(const code_definition &code, const framing &layout = {});
 
     using block::block;
 };

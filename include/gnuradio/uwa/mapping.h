@@ -6,7 +6,7 @@
 namespace gr::uwa
 {
 
-//! Maps bits to symbols of bpsk, qpsk, 8psk, 16qam or 64qam, filling the last one with zeros.
+//! Maps bits to bpsk, qpsk, 8psk, 16qam or 64qam. Zeros fill the last symbol: tag `symbol_padding`.
 class GR_UWA_API mapper : public block
 {
 public:

@@ -9,7 +9,7 @@ namespace gr::uwa
 //! What both ends of the modem are told. See uwa_modem_config.
 struct modem_settings {
     std::string profile = "sea";
-    std::string code;       //!< empty: the built-in codes
+    code_definition code;   //!< empty: the built-in codes
     bool baseband = false;  //!< complex samples, not audio
     double sample_rate = 0; //!< Hz; 0: the profile's
 };

@@ -25,7 +25,12 @@ void uwa_bits_to_llr(const uint8_t *bits, size_t count, double p, float *llr)
 size_t uwa_bits_distance(const uint8_t *a, const uint8_t *b, size_t count)
 {
     size_t distance = 0;
-    for (size_t i = 0; i < count; i++)
-        distance += (a[i] ^ b[i]) & 1u;
+    for (size_t first = 0; first < count; first += 128) {
+        const size_t end = count - first < 128 ? count : first + 128;
+        uint8_t part = 0; /* sums in bytes fill the widest vectors */
+        for (size_t i = first; i < end; i++)
+            part = (uint8_t)(part + ((a[i] ^ b[i]) & 1));
+        distance += part;
+    }
     return distance;
 }

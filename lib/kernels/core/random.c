@@ -1,6 +1,6 @@
 #include "core/random.h"
 
-#include <math.h>
+#include <string.h>
 
 uint64_t uwa_splitmix64(uint64_t *state)
 {
@@ -21,8 +21,9 @@ void uwa_random_seed(uwa_random *random, uint64_t seed, uint64_t index)
     mixer = uwa_splitmix64(&mixer);
     for (int i = 0; i < 4; i++)
         random->state[i] = uwa_splitmix64(&mixer);
-    random->spare_gaussian = 0;
-    random->has_spare = false;
+    random->isa = UWA_ISA_AUTO;
+    random->has_lanes = false;
+    random->spare_count = 0;
 }
 
 uint64_t uwa_random_next(uwa_random *random)
@@ -46,24 +47,14 @@ double uwa_random_uniform(uwa_random *random)
 
 void uwa_random_bits(uwa_random *random, uint8_t *bits, size_t count)
 {
-    for (size_t i = 0; i < count; i++)
-        bits[i] = (uint8_t)(uwa_random_next(random) >> 63);
-}
-
-/* Box and Muller: a Rayleigh radius and a uniform angle make two Gaussians. */
-static float next_gaussian(uwa_random *random)
-{
-    random->has_spare = !random->has_spare;
-    if (!random->has_spare)
-        return random->spare_gaussian;
-    const float radius = sqrtf(-2.0f * logf((float)(1.0 - uwa_random_uniform(random))));
-    const float angle = (float)(2.0 * M_PI * uwa_random_uniform(random));
-    random->spare_gaussian = radius * sinf(angle);
-    return radius * cosf(angle);
-}
-
-void uwa_random_add_gaussian(uwa_random *random, float sigma, float *values, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        values[i] += sigma * next_gaussian(random);
+    for (size_t first = 0; first < count; first += 64) {
+        const uint64_t word = uwa_random_next(random);
+        uint64_t spread[8]; /* a bit in each byte */
+        for (int i = 0; i < 8; i++)
+            spread[i] = word >> i & 0x0101010101010101u;
+        if (count - first >= 64)
+            memcpy(bits + first, spread, 64);
+        else
+            memcpy(bits + first, spread, count - first);
+    }
 }

@@ -14,6 +14,7 @@ typedef struct {
     size_t count;  /* of numbers: 0 if absent, 1 unless it is a list */
     double number; /* a word's place among the choices; 0 or 1 for a switch */
     double list[UWA_SPEC_MAX_LIST];
+    uwa_text path; /* in the string that was parsed */
 } uwa_value;
 
 typedef struct {

@@ -3,6 +3,8 @@
 #include "core/error.h"
 #include "core/maths.h"
 
+#include <string.h>
+
 /* Alternately off and on. */
 static const char switch_words[] = "off|on|false|true|no|yes|0|1";
 
@@ -80,6 +82,18 @@ static uwa_status parse_number(double *number, uwa_text text, const char *family
                     family, param->name, expected, param->min, param->max, UWA_QUOTE(text));
 }
 
+static uwa_status parse_path(uwa_text *path, uwa_text text, const char *family,
+                             const uwa_param *param, uwa_error *error)
+{
+    const bool quoted =
+        text.length >= 2 && text.start[0] == '"' && text.start[text.length - 1] == '"';
+    *path = quoted ? (uwa_text){text.start + 1, text.length - 2} : text;
+    if (path->length > 0 && !memchr(path->start, '"', path->length))
+        return UWA_OK;
+    return UWA_FAIL(error, UWA_ERROR_SPEC, "%s: %s takes a path, with double quotes only around it",
+                    family, param->name);
+}
+
 uwa_status uwa_value_parse(uwa_value *value, uwa_text text, const char *family,
                            const uwa_param *param, uwa_error *error)
 {
@@ -94,6 +108,8 @@ uwa_status uwa_value_parse(uwa_value *value, uwa_text text, const char *family,
         return UWA_OK;
     }
     value->count = 1;
+    if (param->type == UWA_PARAM_PATH)
+        return parse_path(&value->path, text, family, param, error);
     if (param->type == UWA_PARAM_WORD || param->type == UWA_PARAM_SWITCH)
         return parse_word(&value->number, text, family, param, error);
     return parse_number(&value->number, text, family, param, error);
@@ -110,6 +126,12 @@ void uwa_value_append(const uwa_value *value, const uwa_param *param, char *buff
         for (size_t i = 0; i <= (size_t)value->number; i++)
             word = uwa_text_split(&rest, '|');
         uwa_text_append(buffer, size, "%.*s", UWA_QUOTE(word));
+    } else if (param->type == UWA_PARAM_PATH) {
+        const uwa_text path = value->path;
+        const bool plain = !memchr(path.start, ',', path.length) &&
+                           !memchr(path.start, '+', path.length) &&
+                           uwa_text_trim(path).length == path.length;
+        uwa_text_append(buffer, size, plain ? "%.*s" : "\"%.*s\"", (int)path.length, path.start);
     } else {
         uwa_text_append(buffer, size, "%.15g", value->number);
     }

@@ -17,6 +17,7 @@
  *   vec_i8_quantize(values, gain)
  *                                   VEC_BYTES floats times gain, to the nearest of -127 to 127;
  *                                   NaN gives 0
+ *   vec_native_min, vec_native_sqrt on floats, for core/vector_float.h
  */
 #ifndef UWA_CORE_VECTOR_H
 #define UWA_CORE_VECTOR_H

@@ -6,10 +6,13 @@
 #include <stdint.h>
 
 #define UWA_SIMD(name) name##_avx2
-#define UWA_SIMD_ISA UWA_ISA_AVX2
 
 enum { VEC_BYTES = 32 };
 typedef __m256i vec_i8;
+typedef __m256 vec_native_f32;
+
+#define vec_native_min _mm256_min_ps
+#define vec_native_sqrt _mm256_sqrt_ps
 
 static inline vec_i8 vec_i8_load(const int8_t *from)
 {

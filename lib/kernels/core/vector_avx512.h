@@ -16,10 +16,13 @@
 #include <stdint.h>
 
 #define UWA_SIMD(name) name##_avx512
-#define UWA_SIMD_ISA UWA_ISA_AVX512
 
 enum { VEC_BYTES = 64 };
 typedef __m512i vec_i8;
+typedef __m512 vec_native_f32;
+
+#define vec_native_min _mm512_min_ps
+#define vec_native_sqrt _mm512_sqrt_ps
 
 static inline vec_i8 vec_i8_load(const int8_t *from)
 {

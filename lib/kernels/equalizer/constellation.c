@@ -51,7 +51,7 @@ static void make(uwa_constellation *constellation, size_t bits)
     } else if (bits % 2) {
         make_circle(constellation);
     } else {
-        constellation->kind = bits == 2 ? UWA_CONSTELLATION_QPSK : UWA_CONSTELLATION_GENERAL;
+        constellation->kind = bits == 2 ? UWA_CONSTELLATION_QPSK : UWA_CONSTELLATION_SQUARE;
         make_square(constellation);
     }
 }
@@ -71,9 +71,21 @@ uwa_status uwa_constellation_init(uwa_constellation *constellation, const char *
                     UWA_QUOTE(suggestion.wrong), uwa_suggestion_advice(&suggestion));
 }
 
+static void map_bpsk(const uint8_t *restrict bits, size_t count, float *restrict parts)
+{
+    for (size_t i = 0; i < count; i++) {
+        parts[2 * i] = (float)(2 * (bits[i] & 1) - 1);
+        parts[2 * i + 1] = 0;
+    }
+}
+
 void uwa_map(const uwa_constellation *constellation, const uint8_t *bits, size_t count,
              uwa_complex *symbols)
 {
+    if (constellation->kind == UWA_CONSTELLATION_BPSK) {
+        map_bpsk(bits, count, (float *)symbols);
+        return;
+    }
     for (size_t i = 0; i < count; i++) {
         size_t label = 0;
         for (size_t b = 0; b < constellation->bits; b++)

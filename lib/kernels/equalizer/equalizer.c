@@ -59,6 +59,11 @@ static uwa_status check_shape(const uwa_burst_shape *shape, uwa_error *error)
     return UWA_OK;
 }
 
+static long length_or_none(const uwa_value *value)
+{
+    return value->given ? (long)value->number : -1;
+}
+
 static uwa_status init(uwa_equalizer *equalizer, const uwa_equalizer_family *family,
                        const uwa_spec *spec, uwa_burst_shape shape, uwa_error *error)
 {
@@ -68,7 +73,13 @@ static uwa_status init(uwa_equalizer *equalizer, const uwa_equalizer_family *fam
     shape.transmitters = 1;
     uwa_pool *pool = &equalizer->pool;
     const size_t block = uwa_block_symbols(&shape);
-    equalizer->info = (uwa_equalizer_info){uwa_spec_print(spec, pool), shape, 1, false};
+    equalizer->info =
+        (uwa_equalizer_info){.spec = uwa_spec_print(spec, pool),
+                             .shape = shape,
+                             .passes = 1,
+                             .block = length_or_none(&spec->values[UWA_PARAM_BLOCK]),
+                             .prefix = length_or_none(&spec->values[UWA_PARAM_PREFIX]),
+                             .interleave = spec->values[UWA_PARAM_INTERLEAVE].number != 0};
     equalizer->blocks = shape.symbols / block;
     equalizer->unknown_place = UWA_NEW(pool, uint32_t, shape.symbols);
     equalizer->unknown_start = UWA_NEW(pool, size_t, equalizer->blocks + 1);

@@ -9,6 +9,19 @@
 
 #include <uwa/equalizer.h>
 
+/* Every family's table starts with these rows, which are about the frame. */
+enum { UWA_PARAM_BLOCK, UWA_PARAM_PREFIX, UWA_PARAM_INTERLEAVE, UWA_FRAME_PARAM_COUNT };
+
+/* clang-format off */
+#define UWA_FRAME_PARAMS \
+    {"block", UWA_PARAM_INT, 1, 1 << 20, NULL, NULL, \
+     "In a simulation, the symbols in a block. By default one codeword."}, \
+    {"prefix", UWA_PARAM_INT, 0, 1 << 20, NULL, NULL, \
+     "In a simulation, the symbols of cyclic prefix. By default the channel's length."}, \
+    {"interleave", UWA_PARAM_SWITCH, 0, 0, NULL, "on", \
+     "In a simulation, whether the coded bits are interleaved."}
+/* clang-format on */
+
 /* One block of a burst, or all of a burst that has no blocks. */
 typedef struct {
     size_t index, symbols;

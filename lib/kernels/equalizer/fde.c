@@ -20,9 +20,10 @@
 
 #include <string.h>
 
-enum { PARAM_ITERS };
+enum { PARAM_ITERS = UWA_FRAME_PARAM_COUNT };
 
 static const uwa_param params[] = {
+    UWA_FRAME_PARAMS,
     [PARAM_ITERS] = {"iters", UWA_PARAM_INT, 1, 100, NULL, "5",
                      "Most equaliser passes on a frame; 1 is no feedback from the decoder."},
 };

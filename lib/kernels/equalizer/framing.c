@@ -64,6 +64,7 @@ static uwa_status choose_lengths(uwa_framing *self, const uwa_framing_config *co
 
     const size_t payload = info->data_symbols + (spacing ? info->data_symbols / spacing : 0);
     info->guard = config->guard;
+    info->interleaved = !config->no_interleave;
     info->codeword_bits = config->codeword_bits;
     info->training = config->training;
     info->prefix = config->prefix;

@@ -5,6 +5,8 @@
 
 #include <string.h>
 
+static const uwa_param params[] = {UWA_FRAME_PARAMS};
+
 typedef struct {
     uwa_burst_shape shape;
     uwa_complex *combined; /* [symbols] */
@@ -68,7 +70,7 @@ static float estimate(void *object, size_t block, const uwa_complex *mean, float
 
 const uwa_equalizer_family uwa_none_family = {
     .family = {"none", "None", "Demaps with the strongest tap's gain, and takes echoes as noise.",
-               NULL, 0},
+               params, UWA_COUNT_OF(params)},
     .size = sizeof(none),
     .init = init,
     .load = load,

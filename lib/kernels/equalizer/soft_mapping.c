@@ -9,11 +9,6 @@
 enum { MAX_POINTS = 1 << UWA_MAX_BITS_PER_SYMBOL };
 static const float min_noise_power = 1e-12f;
 
-static bool bit_of(const uwa_constellation *constellation, size_t label, size_t bit)
-{
-    return label >> (constellation->bits - 1 - bit) & 1u;
-}
-
 /* P(0) - P(1) = tanh(llr / 2), by Lambert's continued fraction: within 1e-4, and it vectorises. */
 static float bit_balance(float llr)
 {
@@ -72,38 +67,58 @@ void uwa_soft_map(const uwa_constellation *constellation, const float *restrict 
     }
 }
 
-/* ln of the sum of e^metric over the labels in which a bit has a value */
-static float log_sum(const uwa_constellation *constellation, const float *metric, size_t bit,
-                     bool value)
+/* ln of the sum of e^metric over the labels in which the bits of `mask` are `value` */
+static float log_sum(const float *metric, size_t labels, size_t mask, size_t value)
 {
-    const size_t points = (size_t)1 << constellation->bits;
     float best = -INFINITY;
-    for (size_t label = 0; label < points; label++)
-        if (bit_of(constellation, label, bit) == value && metric[label] > best)
-            best = metric[label];
-    float sum = 0;
-    for (size_t label = 0; label < points; label++)
-        if (bit_of(constellation, label, bit) == value && metric[label] > best - 16)
-            sum += expf(metric[label] - best);
-    return best + logf(fmaxf(sum, 1));
+    for (size_t label = 0; label < labels; label++)
+        best = (label & mask) == value && metric[label] > best ? metric[label] : best;
+    float rest = -1;
+    for (size_t label = 0; label < labels; label++)
+        if ((label & mask) == value && metric[label] > best - 16)
+            rest += metric[label] == best ? 1 : expf(metric[label] - best);
+    return rest > 0 ? best + logf(1 + rest) : best;
+}
+
+/* Extrinsic llr[bits] from each label's log-likelihood, to which the priors are added. */
+static void marginalize(float *metric, size_t bits, const float *prior, float *llr)
+{
+    const size_t labels = (size_t)1 << bits;
+    for (size_t bit = 0; bit < bits; bit++) {
+        llr[bit] = prior ? -uwa_saturate(prior[bit], UWA_LLR_CERTAIN) : 0;
+        for (size_t label = 0; prior && label < labels; label++)
+            metric[label] += label & labels >> (bit + 1) ? llr[bit] : 0;
+    }
+    for (size_t bit = 0; bit < bits; bit++) {
+        const size_t mask = labels >> (bit + 1);
+        llr[bit] += log_sum(metric, labels, mask, 0) - log_sum(metric, labels, mask, mask);
+    }
 }
 
 static void demap_general(const uwa_constellation *constellation, uwa_complex received,
                           uwa_complex gain, float precision, const float *prior, float *llr)
 {
-    float priors[UWA_MAX_BITS_PER_SYMBOL] = {0};
-    for (size_t bit = 0; prior && bit < constellation->bits; bit++)
-        priors[bit] = uwa_saturate(prior[bit], UWA_LLR_CERTAIN);
-
     float metric[MAX_POINTS];
-    for (size_t label = 0; label < (size_t)1 << constellation->bits; label++) {
+    for (size_t label = 0; label < (size_t)1 << constellation->bits; label++)
         metric[label] = -precision * uwa_power(received - gain * constellation->points[label]);
-        for (size_t bit = 0; prior && bit < constellation->bits; bit++)
-            metric[label] -= bit_of(constellation, label, bit) ? priors[bit] : 0;
+    marginalize(metric, constellation->bits, prior, llr);
+}
+
+/* The two axes are independent, so each needs only its own few levels. */
+static void demap_square(const uwa_constellation *constellation, uwa_complex received,
+                         uwa_complex gain, float precision, const float *prior, float *llr)
+{
+    const size_t half = constellation->bits / 2;
+    const uwa_complex matched = received * conjf(gain);
+    for (size_t axis = 0; axis < 2; axis++) {
+        const float heard = axis == 0 ? cimagf(matched) : crealf(matched);
+        float metric[MAX_POINTS];
+        for (size_t label = 0; label < (size_t)1 << half; label++) {
+            const float level = crealf(constellation->points[label]);
+            metric[label] = precision * level * (2 * heard - uwa_power(gain) * level);
+        }
+        marginalize(metric, half, prior ? prior + axis * half : NULL, llr + axis * half);
     }
-    for (size_t bit = 0; bit < constellation->bits; bit++)
-        llr[bit] = log_sum(constellation, metric, bit, false) -
-                   log_sum(constellation, metric, bit, true) - priors[bit];
 }
 
 void uwa_demap(const uwa_constellation *constellation, const uwa_complex *restrict received,
@@ -123,8 +138,10 @@ void uwa_demap(const uwa_constellation *constellation, const uwa_complex *restri
             llr[2 * i + 1] = scale * crealf(matched);
         }
     } else {
+        const bool square = constellation->kind == UWA_CONSTELLATION_SQUARE;
         for (size_t i = 0; i < count; i++)
-            demap_general(constellation, received[i], gain ? gain[i] : 1, precision,
-                          prior ? prior + i * bits : NULL, llr + i * bits);
+            (square ? demap_square : demap_general)(constellation, received[i], gain ? gain[i] : 1,
+                                                    precision, prior ? prior + i * bits : NULL,
+                                                    llr + i * bits);
     }
 }

@@ -21,6 +21,7 @@ struct uwa_turbo_loop {
     uwa_burst_shape shape;
     size_t symbol_bits, coded_bits;
     float max_snr;
+    unsigned quantize;
     float *noise_power; /* [receivers]: as the equaliser is told it */
 
     /* The burst: the frame without its prefixes and, if it has them, its training. */
@@ -59,6 +60,18 @@ static uwa_status check_prefix(const uwa_turbo_loop *self, size_t taps, uwa_erro
                     self->frame->prefix, needed);
 }
 
+static uwa_status check_frame_keys(const uwa_equalizer_info *equalizer,
+                                   const uwa_framing_info *frame, uwa_error *error)
+{
+    if ((equalizer->block < 0 || (size_t)equalizer->block == frame->block) &&
+        (equalizer->prefix < 0 || (size_t)equalizer->prefix == frame->prefix) &&
+        (equalizer->interleave || !frame->interleaved))
+        return UWA_OK;
+    return UWA_FAIL(error, UWA_ERROR_SPEC,
+                    "the framing sets block, prefix and interleave here: leave them out of %s",
+                    equalizer->spec);
+}
+
 static uwa_status create_equalizer(uwa_turbo_loop *self, const uwa_turbo_config *config,
                                    uwa_error *error)
 {
@@ -75,6 +88,7 @@ static uwa_status create_equalizer(uwa_turbo_loop *self, const uwa_turbo_config 
     UWA_TRY(uwa_equalizer_create(&self->equalizer, config->equalizer, &self->shape, NULL, error));
 
     const uwa_equalizer_info *equalizer = uwa_equalizer_get_info(self->equalizer);
+    UWA_TRY(check_frame_keys(equalizer, frame, error));
     const uwa_codec_info *code = self->codec ? uwa_codec_get_info(self->codec) : NULL;
     const bool soft = code && code->capabilities & UWA_CODEC_SOFT_OUTPUT;
     if (code && !soft && equalizer->passes_chosen && equalizer->passes > 1)
@@ -150,6 +164,7 @@ static uwa_status init(uwa_turbo_loop *self, const uwa_turbo_config *config, uwa
 {
     self->codec = config->codec;
     self->max_snr = config->max_snr;
+    self->quantize = config->quantize;
     self->framing = config->framing;
     self->frame = uwa_framing_get_info(config->framing);
     if (self->codec && uwa_codec_get_info(self->codec)->n != self->frame->codeword_bits)
@@ -240,6 +255,7 @@ static uwa_status equalize(uwa_turbo_loop *self, uwa_turbo_result *result, uwa_e
     uwa_equalized output = {self->equalized, self->symbols, self->soft_symbols, 0};
     UWA_TRY(uwa_equalizer_pass(self->equalizer, first ? NULL : self->prior, &output, error));
     uwa_framing_gather(self->framing, self->equalized, self->llr);
+    uwa_quantize(self->llr, self->coded_bits, self->quantize);
     result->error = output.error;
     return UWA_OK;
 }

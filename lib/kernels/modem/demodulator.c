@@ -44,7 +44,7 @@ uwa_status uwa_demodulator_init(uwa_demodulator *self, const uwa_modem_config *c
                                 const char *equalizer, size_t hydrophones, uwa_error *error)
 {
     UWA_TRY(uwa_waveform_init(&self->waveform, config, error));
-    UWA_TRY(uwa_packet_format_init(&self->format, config->code, error));
+    UWA_TRY(uwa_packet_format_init(&self->format, config, error));
     for (size_t i = 0; i < UWA_PULSE_SAMPLES; i++) {
         const double time = (double)i / UWA_SAMPLES_PER_SYMBOL - UWA_PULSE_HALF_SYMBOLS;
         self->pulse[i] = (float)(uwa_waveform_pulse(time, self->waveform.profile) /

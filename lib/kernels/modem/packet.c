@@ -105,11 +105,12 @@ static uwa_status choose_limits(uwa_packet_format *self, size_t *coded_bits, uwa
     return UWA_OK;
 }
 
-uwa_status uwa_packet_format_init(uwa_packet_format *format, const char *code, uwa_error *error)
+uwa_status uwa_packet_format_init(uwa_packet_format *format, const uwa_modem_config *config,
+                                  uwa_error *error)
 {
     *format = (uwa_packet_format){0};
-    if (code && *code)
-        UWA_TRY(uwa_codec_create(&format->custom, code, NULL, error));
+    if (config->code && *config->code)
+        UWA_TRY(uwa_codec_create(&format->custom, config->code, config->code_options, error));
     size_t coded_bits = 0;
     UWA_TRY(choose_limits(format, &coded_bits, error));
 

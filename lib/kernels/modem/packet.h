@@ -40,8 +40,9 @@ typedef struct {
     uwa_complex *header_symbols;
 } uwa_packet_format;
 
-/* `code` is the user's own, or NULL. Release the format whether this succeeds or not. */
-uwa_status uwa_packet_format_init(uwa_packet_format *format, const char *code, uwa_error *error);
+/* Release the format whether this succeeds or not. */
+uwa_status uwa_packet_format_init(uwa_packet_format *format, const uwa_modem_config *config,
+                                  uwa_error *error);
 void uwa_packet_format_release(uwa_packet_format *format);
 
 /* The header that a payload of this length is sent with. */

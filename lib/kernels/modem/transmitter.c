@@ -47,7 +47,7 @@ static uwa_status init(uwa_modem_tx *self, const uwa_modem_config *config, doubl
                         lowest_level_dbfs, level_dbfs);
     uwa_waveform waveform;
     UWA_TRY(uwa_waveform_init(&waveform, config, error));
-    UWA_TRY(uwa_packet_format_init(&self->format, config->code, error));
+    UWA_TRY(uwa_packet_format_init(&self->format, config, error));
     const uwa_profile *profile = waveform.profile;
     const double sample_rate = waveform.sampling.sample_rate;
     const uwa_resampler_config shaper = {.ratio = sample_rate / profile->symbol_rate,

@@ -14,6 +14,23 @@ namespace py = pybind11;
 namespace kernel = gr::uwa::kernel;
 using namespace py::literals;
 
+//! A Python spec becomes a definition, with the arrays from the file that it names.
+template <>
+struct pybind11::detail::type_caster<gr::uwa::code_definition> {
+    PYBIND11_TYPE_CASTER(gr::uwa::code_definition, _("str"));
+
+    bool load(handle source, bool)
+    {
+        if (!isinstance<str>(source))
+            return false;
+        value = source.cast<std::string>();
+        value.arrays = module_::import("gnuradio.uwa.code")
+                           .attr("arrays_of")(source)
+                           .cast<decltype(value.arrays)>();
+        return true;
+    }
+};
+
 template <typename T>
 using array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
@@ -32,6 +49,7 @@ void bind_codec(py::module_ &module);
 void bind_channel(py::module_ &module);
 void bind_equalizer(py::module_ &module);
 void bind_transfer(py::module_ &module);
+void bind_simulation(py::module_ &module);
 void bind_blocks(py::module_ &module);
 
 #endif

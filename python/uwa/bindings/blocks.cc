@@ -15,6 +15,7 @@ namespace
 {
 
 using text = const std::string &;
+using definition = const code_definition &;
 
 template <typename Block>
 auto block_class(py::module_ &module, const char *name, const char *help)
@@ -44,7 +45,7 @@ py::str describe_framing(const framing &layout)
                 layout.seed);
 }
 
-size_t frame_symbols(const framing &layout, text code)
+size_t frame_symbols(const framing &layout, definition code)
 {
     const size_t n = uwa_codec_get_info(kernel::create_codec(code).get())->n;
     return uwa_framing_get_info(kernel::create_framing(layout, n).get())->symbols;
@@ -95,8 +96,8 @@ void bind_symbols(py::module_ &module)
 template <typename Block>
 void bind_loop(py::module_ &module, const char *name, const char *help)
 {
-    const auto make = [](text code, text spec, const framing &layout, bool estimate, text channel,
-                         double noise_power, size_t hydrophones) {
+    const auto make = [](definition code, text spec, const framing &layout, bool estimate,
+                         text channel, double noise_power, size_t hydrophones) {
         return Block::make(code, spec, layout, {estimate, channel, noise_power, hydrophones});
     };
     block_class<Block>(module, name, help)
@@ -138,12 +139,12 @@ void bind_link(py::module_ &module)
 
 void bind_modem(py::module_ &module)
 {
-    const auto make_tx = [](text profile, text code, bool baseband, double sample_rate,
+    const auto make_tx = [](text profile, definition code, bool baseband, double sample_rate,
                             double level_dbfs, double silence_s) {
         return modem_tx::make({profile, code, baseband, sample_rate}, level_dbfs, silence_s);
     };
-    const auto make_rx = [](text profile, text code, text spec, bool baseband, double sample_rate,
-                            size_t hydrophones) {
+    const auto make_rx = [](text profile, definition code, text spec, bool baseband,
+                            double sample_rate, size_t hydrophones) {
         return modem_rx::make({profile, code, baseband, sample_rate}, spec, hydrophones);
     };
     module.attr("MAX_QUEUED_PACKETS") = modem_tx::max_queued;

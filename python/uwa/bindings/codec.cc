@@ -9,11 +9,11 @@ namespace
 class native_codec
 {
 public:
-    native_codec(const std::string &spec, const std::string &isa)
+    native_codec(const gr::uwa::code_definition &code, const std::string &isa_name)
     {
-        uwa_options options{};
-        kernel::call(uwa_isa_from_name, isa.c_str(), &options.isa);
-        d_codec = kernel::create(uwa_codec_create, spec.c_str(), &options);
+        uwa_isa isa = UWA_ISA_AUTO;
+        kernel::call(uwa_isa_from_name, isa_name.c_str(), &isa);
+        d_codec = kernel::create_codec(code, isa);
     }
 
     py::dict info() const
@@ -97,6 +97,13 @@ private:
     kernel::owner<uwa_codec> d_codec;
 };
 
+std::string file_of_code(const std::string &spec)
+{
+    char path[UWA_SPEC_MAX_LENGTH + 1];
+    kernel::call(uwa_spec_file, UWA_KIND_CODE, spec.c_str(), path);
+    return path;
+}
+
 array<float> bits_to_llr(const array<uint8_t> &bits, double p)
 {
     array<float> llr(bits.size());
@@ -109,12 +116,13 @@ array<float> bits_to_llr(const array<uint8_t> &bits, double p)
 void bind_codec(py::module_ &module)
 {
     py::class_<native_codec>(module, "Codec")
-        .def(py::init<const std::string &, const std::string &>())
+        .def(py::init<const gr::uwa::code_definition &, const std::string &>())
         .def("info", &native_codec::info)
         .def("coded_length", &native_codec::coded_length)
         .def("message_length", &native_codec::message_length)
         .def("encode", &native_codec::encode)
         .def("decode", &native_codec::decode)
         .def("bench", &native_codec::bench);
+    module.def("file_of_code", file_of_code);
     module.def("bits_to_llr", bits_to_llr);
 }

@@ -11,5 +11,6 @@ PYBIND11_MODULE(_native, module)
     bind_channel(module);
     bind_equalizer(module);
     bind_transfer(module);
+    bind_simulation(module);
     bind_blocks(module);
 }

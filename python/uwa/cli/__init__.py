@@ -3,8 +3,8 @@
 import argparse
 import contextlib
 import json
-import math
 import os
+import re
 import signal
 import sys
 from types import ModuleType
@@ -12,7 +12,8 @@ from typing import Any, NoReturn, Optional, Sequence
 
 from .. import __version__
 from ..formats import files
-from . import bench, channel, decode, demo, encode, listing, receive, send
+from ..formats.result_files import with_nulls
+from . import bench, ber, channel, decode, demo, encode, listing, plot, receive, reproduce, send
 from .common import Outcome, complain
 
 COMMANDS: dict[str, ModuleType] = {
@@ -20,6 +21,9 @@ COMMANDS: dict[str, ModuleType] = {
     "send": send,
     "channel": channel,
     "receive": receive,
+    "ber": ber,
+    "plot": plot,
+    "reproduce": reproduce,
     "encode": encode,
     "decode": decode,
     "bench": bench,
@@ -56,6 +60,17 @@ def _build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _with_negatives_attached(words: Sequence[str]) -> list[str]:
+    """Makes "--ebn0 -2:4:0.5" one word, since argparse would take the range for a flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-\.?\d", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
 def _reserve_stdout() -> None:
     """Keeps standard output for Python alone: GNU Radio's log goes there by default."""
     sys.stdout.flush()
@@ -67,28 +82,20 @@ def _end_by_signal(number: int, frame: Any) -> NoReturn:
     raise SystemExit(128 + number)  # unwinds, so that no draft of an output is left behind
 
 
-def _with_nulls(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _with_nulls(item) for key, item in value.items()}
-    if isinstance(value, (list, tuple)):
-        return [_with_nulls(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
 def _execute(words: Sequence[str]) -> int:
-    arguments = _build_parser().parse_args(words)
+    arguments = _build_parser().parse_args(_with_negatives_attached(words))
     stdout_has_data = getattr(arguments, "output", None) == "-"
     if arguments.json and stdout_has_data:
         raise ValueError("--json and -o - both want standard output: write to a file")
     outcome: Outcome = arguments.run(arguments)
     if arguments.json:
-        print(json.dumps(_with_nulls(outcome.data)))
+        print(json.dumps(with_nulls(outcome.data)))
     elif outcome.text:
         print(outcome.text, file=sys.stderr if stdout_has_data else sys.stdout)
     sys.stdout.flush()
     for warning in outcome.warnings:
         complain(warning)
-    return 0 if outcome.recovered else EXIT_NOT_RECOVERED
+    return outcome.interrupted or (0 if outcome.recovered else EXIT_NOT_RECOVERED)
 
 
 def main(argv: Optional[Sequence[str]] = None) -> int:

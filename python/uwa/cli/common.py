@@ -5,10 +5,13 @@ import math
 import re
 import sys
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any, Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ..simulation.workers import MAX_JOBS
 
 
 @dataclass
@@ -17,6 +20,7 @@ class Outcome:
     text: str  # for people
     recovered: bool = True
     warnings: list[str] = field(default_factory=list)  # for standard error, in either case
+    interrupted: int = 0  # the exit status, if a signal ended the work early
 
 
 def complain(message: str) -> None:
@@ -43,13 +47,26 @@ def number(text: str) -> float:
 
 def whole_number(least: int, most: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
-        if not re.fullmatch(r"[0-9]{1,20}", text) or not least <= int(text) <= most:
+        value = (
+            Decimal(text) if re.fullmatch(r"\d{1,20}(\.\d{1,20})?([eE]\+?\d\d?)?", text) else None
+        )
+        if value is None or not least <= value <= most or value % 1:
             raise argparse.ArgumentTypeError(
                 f"{text!r} is not a whole number from {least} to {most}"
             )
-        return int(text)
+        return int(value)
 
     return parse
+
+
+def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
+    workers = parser.add_argument_group("workers").add_mutually_exclusive_group()
+    workers.add_argument(
+        "--jobs", type=whole_number(1, MAX_JOBS), metavar="N", help="threads (default: every core)"
+    )
+    workers.add_argument(
+        "--scheduler", type=spec, metavar="ADDRESS", help="run on this Dask scheduler's workers"
+    )
 
 
 def bit_string(text: str) -> NDArray[np.uint8]:

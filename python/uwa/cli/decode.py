@@ -65,6 +65,9 @@ def run(arguments: argparse.Namespace) -> Outcome:
     outcome = Outcome({**data, "frames": frames, "failed_frames": statuses["failed"]}, bits or "")
 
     content = coded_file.unwrap(bytes(message))
+    is_file = is_file or (
+        arguments.output is not None and coded_file.starts_as_file(bytes(message))
+    )
     outcome.recovered = content is not None if is_file else status != "failed"
     if statuses["failed"] and not outcome.recovered:
         outcome.warnings.append(

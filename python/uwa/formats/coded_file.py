@@ -47,6 +47,12 @@ def decode(codec: Codec, coded: bytes) -> Iterator[Decoded]:
         yield codec.decode(bits_to_llr(batch))
 
 
+def starts_as_file(message: bytes) -> bool:
+    """Whether a decoded message has a file's header, which other bits have once in 65536 times."""
+    version, length, _ = _HEADER.unpack_from(message.ljust(_HEADER.size, b"\xff"))
+    return bool(version == _VERSION and length <= MAX_FILE_SIZE)
+
+
 def unwrap(message: bytes) -> Optional[bytes]:
     """The file in a decoded message, or None if it does not hold one whole."""
     if len(message) < _HEADER.size:

@@ -51,7 +51,7 @@ def seekable_input(path: Path) -> Iterator[IO[bytes]]:
             yield copy
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
     """Whether the output must be written into, and not replaced: a pipe or a device."""
     return path == "-" or (os.path.exists(path) and not os.path.isfile(path))
 
@@ -61,7 +61,7 @@ def check_writable(path: Path, *, as_folder: bool = False) -> None:
     name = os.fspath(path)
     if not as_folder and (is_folder(name) or not name):
         raise OSError(errno.EISDIR, "that is a folder: give a file's name", name or ".")
-    if not as_folder and _is_stream(name):
+    if not as_folder and is_stream(name):
         return
     target = os.path.realpath(name)
     folder = target if as_folder else os.path.dirname(target)
@@ -113,7 +113,7 @@ def whole_output(path: Path) -> Iterator[IO[bytes]]:
     """A seekable file that becomes `path` only if the block ends without an error."""
     check_writable(path)
     try:
-        with (_spooled_output if _is_stream(path) else _replaced_output)(path) as stream:
+        with (_spooled_output if is_stream(path) else _replaced_output)(path) as stream:
             yield stream
     except OSError as error:
         if error.filename is None or ".uwa-" in str(error.filename):

@@ -37,7 +37,7 @@ def _from_f32(data: bytes, name: str) -> NDArray[Any]:
 def _from_text(data: bytes, name: str) -> NDArray[Any]:
     if "\0" in tables.decode_text(data[:4096]):
         raise ValueError(f"{name} is not text or .npy; if it is raw 32-bit floats, name it .f32")
-    rows = tables.read_rows(data, name)
+    rows = tables.read(data, name).numbers()
     return np.array(rows) if len({len(row) for row in rows}) == 1 else np.concatenate(rows)
 
 

@@ -15,6 +15,8 @@ MAX_CHANNELS = 16
 SUBTYPES = {"PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}  # bytes in a sample
 _BUFFER_ITEMS = 1 << 16
 _MAX_WAV_BYTES = 2**32 - 4096
+_UNKNOWN_LENGTH = 2**62  # or more, for a FLAC that was written as a stream
+_MAX_FLAC_CHANNELS = 8
 _DONE = -1
 
 
@@ -28,6 +30,8 @@ def open_recording(path: files.Path) -> Iterator[Any]:
         except RuntimeError:
             raise ValueError(f"{name} is not a sound file that can be read: use WAV or FLAC")
         with recording:
+            if not recording.seekable():
+                raise ValueError(f"{name} is coded as {recording.subtype}: convert it to PCM")
             if recording.channels > MAX_CHANNELS:
                 raise ValueError(
                     f"{name} has {recording.channels} channels: keep at most {MAX_CHANNELS}"
@@ -41,6 +45,8 @@ def create_recording(
 ) -> Iterator[Any]:
     """A WAV file, or FLAC if the name says so, that appears only if the block ends well."""
     container = "FLAC" if os.fspath(path).lower().endswith(".flac") else "WAV"
+    if container == "FLAC" and channels > _MAX_FLAC_CHANNELS:
+        raise ValueError(f"FLAC holds at most {_MAX_FLAC_CHANNELS} channels: write a .wav")
     if not soundfile.check_format(container, subtype):
         subtype = "PCM_24"
     with files.whole_output(path) as stream:
@@ -65,11 +71,12 @@ class SoundSource(gr.sync_block):
         for port in range(recording.channels):
             self.set_min_output_buffer(port, _BUFFER_ITEMS)
         self._recording = recording
+        self._ended = False
         self.position = 0
         self.broken = False  # the file ended in something that could not be decoded
 
     def work(self, input_items: Any, output_items: Any) -> int:
-        if self.broken:
+        if self._ended:
             return _DONE
         frames = np.zeros((len(output_items[0]), len(output_items)), np.float32)
         try:
@@ -77,7 +84,7 @@ class SoundSource(gr.sync_block):
                 self._recording.seek(0)
             frames = self._recording.read(out=frames)
         except RuntimeError:  # what came before the damage is still there
-            self.broken = True
+            self._ended, self.broken = True, self._recording.frames < _UNKNOWN_LENGTH
             frames = frames[: np.flatnonzero(frames.any(axis=1)).max(initial=-1) + 1]
         for output, samples in zip(output_items, frames.T):
             output[: len(frames)] = np.nan_to_num(samples, nan=0, posinf=0, neginf=0)

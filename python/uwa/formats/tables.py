@@ -1,14 +1,21 @@
-"""Rows of numbers in text, as editors, spreadsheets and MATLAB save them."""
+"""Tables in text, as editors, spreadsheets and MATLAB save them."""
 
 import codecs
+import csv
 import re
-from typing import Iterator
+import unicodedata
+from dataclasses import dataclass
+from typing import NamedTuple, Optional
 
-_COMMENT = re.compile(r"\s*(#|%|//|sep=)")
+_COMMENT = re.compile(r"""\s*["']?(#|%|//|```)""")
+_TRAILING_COMMENT = re.compile(r"""\s+(#|%\s|//)[^"]*$""")
+_LAYOUT = re.compile(r"""\s*["']?sep=.|[-=:|+\s]*--[-=:|+\s]*$|[\s,;|"\[\]]*$""")
+_QUOTED = re.compile(r'"[^"]*"')
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+)?(e[-+]?\d+)?|[-+]?(inf|nan)", re.IGNORECASE)
-_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf(inity)?|nan)", re.IGNORECASE)
-_PLAIN = str.maketrans({"\u2212": "-", "\ufeff": None, "\x1a": None} | dict.fromkeys("\"'[]", " "))
+_NUMBER = re.compile(r"[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|inf(inity)?|nan)", re.IGNORECASE)
+_PLAIN = str.maketrans({"\u2212": "-", "\ufeff": None, "\u200b": None, "\x1a": None, "\0": "?"})
 _ENOUGH_ROWS = 16  # for a pattern not to be chance
+_SAMPLE_LINES = 1000
 
 
 def decode_text(data: bytes) -> str:
@@ -20,39 +27,51 @@ def decode_text(data: bytes) -> str:
         return data.decode("cp1252", "replace")
 
 
-def _fields(line: str, decimal_comma: bool) -> list[str]:
-    plain = line.replace(",", "." if decimal_comma else " ")
-    return plain.replace(";", " ").replace("|", " ").split()
+def plain_lines(data: bytes) -> list[str]:
+    text = unicodedata.normalize("NFKC", decode_text(data)).translate(_PLAIN)
+    return [
+        _TRAILING_COMMENT.sub("", line) if "#" in line or "%" in line or "//" in line else line
+        for line in text.splitlines()
+    ]
 
 
-def _data_lines(text: str) -> Iterator[tuple[int, str]]:
-    """The numbered lines from the first that holds only numbers on, without comments."""
-    started = False
-    for number, line in enumerate(text.translate(_PLAIN).splitlines(), 1):
-        fields = _fields(line, False)
-        if fields and not _COMMENT.match(line):
-            started = started or all(_NUMBER.fullmatch(field) for field in fields)
-            if started:
-                yield number, line
+def to_number(cell: str) -> Optional[float]:
+    """A cell's value, with a decimal point or comma; None if it is no number."""
+    if _NUMBER.fullmatch(cell):
+        return float(cell)
+    return float(cell.replace(",", ".")) if _DECIMAL_COMMA.fullmatch(cell) else None
 
 
-def _uses_decimal_commas(lines: list[str], name: str) -> bool:
-    cells = [re.split(r"[\s;|]+", line.strip(" \t;|")) for line in lines]
-    if not any("," in line for line in lines):
-        return False
-    if not all(_DECIMAL_COMMA.fullmatch(cell) for row in cells for cell in row):
-        return False
-    # One cell a line could also be two columns of whole numbers; but the second is never negative.
-    if any(len(row) > 1 for row in cells) or any(";" in line for line in lines):
-        return True
-    if sum(row[0].startswith("-") for row in cells) >= _ENOUGH_ROWS:
-        return True
-    if _counts_up([float(row[0].split(",")[0]) for row in cells]):
-        return False
-    raise ValueError(
-        f"{name}: it is unclear whether '{lines[0].strip()[:20]}' is one number or two: "
-        "write decimals with a point, or separate values with spaces"
-    )
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    above: list[list[str]]  # the cells of each line before the data: titles, comments, headers
+    rows: list[Row]
+
+    def error(self, row: Row, problem: str) -> ValueError:
+        return ValueError(f"{self.name}, line {row.line}: {problem}")
+
+    def numbers(self) -> list[list[float]]:
+        """Each row's numbers, without columns that hold none and a column of row numbers."""
+        parsed = [[to_number(cell) for cell in row.cells] for row in self.rows]
+        used = {place for row in parsed for place, value in enumerate(row) if value is not None}
+        if not used:
+            raise ValueError(f"{self.name} holds no numbers")
+        for row, values in zip(self.rows, parsed):
+            for place, value in enumerate(values):
+                if value is None and (
+                    place in used or len(parsed) < _ENOUGH_ROWS and row.cells[place]
+                ):
+                    raise self.error(row, f"{row.cells[place][:20]!r} is not a number")
+        rows = [[value for value in row if value is not None] for row in parsed]
+        if all(len(row) > 1 for row in rows) and _counts_up([row[0] for row in rows]):
+            return [row[1:] for row in rows]
+        return rows
 
 
 def _counts_up(column: list[float]) -> bool:
@@ -63,19 +82,66 @@ def _counts_up(column: list[float]) -> bool:
     )
 
 
-def read_rows(data: bytes, name: str) -> list[list[float]]:
-    """Each line's numbers, without titles, headers, comments or a column of row numbers."""
-    lines = list(_data_lines(decode_text(data)))
-    if not lines:
-        raise ValueError(f"{name} holds no line of numbers")
-    decimal_comma = _uses_decimal_commas([line for _, line in lines], name)
-    rows = []
+def _commas_are_decimal(lines: list[str], name: str) -> bool:
+    rows = [line.split() for line in lines if re.match(r"\s*[-+]?\d", line)]
+    cells = [cell for row in rows for cell in row]
+    if not any("," in cell for cell in cells) or not all(map(_DECIMAL_COMMA.fullmatch, cells)):
+        return False
+    # One cell a line could also be two columns of whole numbers; but the second is never negative.
+    if len(cells) > len(rows) or sum(cell.startswith("-") for cell in cells) >= _ENOUGH_ROWS:
+        return True
+    if _counts_up([float(cell.split(",")[0]) for cell in cells]):
+        return False
+    raise ValueError(
+        f"{name}: it is unclear whether '{cells[0][:20]}' is one number or two: "
+        "write decimals with a point, or separate values with spaces"
+    )
+
+
+def _find_delimiter(lines: list[str], name: str) -> Optional[str]:
+    """The one that most lines of numbers have; None for spaces."""
+    bare = [_QUOTED.sub("q", line).strip().rstrip(";") for line in lines[:_SAMPLE_LINES]]
+    bare = [line for line in bare if re.search(r"\d", line) or not line.strip("q,;| \t")]
+    data = [line for line in bare if not re.search(r"[a-df-pr-z]{3}", line, re.IGNORECASE)] or bare
+    for delimiter in ";\t|,":
+        if 2 * sum(delimiter in line for line in data) >= max(len(data), 1):
+            return None if delimiter == "," and _commas_are_decimal(data, name) else delimiter
+    return None
+
+
+def _split(line: str, delimiter: Optional[str]) -> list[str]:
+    line = line.strip(" ").rstrip(";")
+    if '"' in line:
+        cells = next(csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True))
+    else:
+        cells = line.split(delimiter)
+    cells = [cell.strip(" \t'[]") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells if delimiter else [cell for cell in cells if cell]
+
+
+def _is_data(cells: list[str], delimiter: Optional[str]) -> bool:
+    filled = [to_number(cell) is not None for cell in cells if cell]
+    return 2 * sum(filled) > len(filled) or (delimiter is not None and any(filled))
+
+
+def read(data: bytes, name: str) -> Table:
+    """Splits text into cells, whatever its encoding, line ends and delimiter."""
+    lines = [(n, line) for n, line in enumerate(plain_lines(data), 1) if not _LAYOUT.match(line)]
+    delimiter = _find_delimiter([line for _, line in lines if not _COMMENT.match(line)], name)
+    above: list[list[str]] = []
+    rows: list[Row] = []
     for number, line in lines:
-        fields = _fields(line, decimal_comma)
-        for field in fields:
-            if not _NUMBER.fullmatch(field):
-                raise ValueError(f"{name}, line {number}: {field[:20]!r} is not a number")
-        rows.append([float(field) for field in fields])
-    if all(len(row) > 1 for row in rows) and _counts_up([row[0] for row in rows]):
-        return [row[1:] for row in rows]
-    return rows
+        comment = _COMMENT.match(line)
+        try:
+            cells = _split(line[comment.end() :].replace('"', "") if comment else line, delimiter)
+        except csv.Error:
+            raise ValueError(f"{name}, line {number}: a cell is too long")
+        if cells and not comment and (rows or _is_data(cells, delimiter)):
+            rows.append(Row(number, cells))
+        elif not rows:
+            above.append(cells)
+    if not rows:
+        raise ValueError(f"{name} holds no line of numbers")
+    return Table(name, above, rows)

@@ -1,6 +1,8 @@
 /* The `ldpc` family: its parameters, and the choice of a matrix from them. */
 #include "codes/codec.h"
-#include "codes/ldpc/decoder.h"
+#include "codes/ldpc/fixed_decoder.h"
+#include "codes/ldpc/float_decoder.h"
+#include "codes/ldpc/solver.h"
 #include "core/error.h"
 #include "core/maths.h"
 
@@ -11,12 +13,15 @@ enum {
     PARAM_N,
     PARAM_RATE,
     PARAM_SHORTEN,
+    PARAM_FILE,
     PARAM_DECODER,
     PARAM_SCHEDULE,
     PARAM_ITERS,
     PARAM_STOP
 };
 enum { STD_WIMAX, STD_WIFI };
+enum { DECODER_MINSUM, DECODER_SPA };
+enum { SCHEDULE_LAYERED, SCHEDULE_FLOODING };
 enum { RATE_1_2, RATE_2_3, RATE_2_3A, RATE_2_3B, RATE_3_4, RATE_3_4A, RATE_3_4B, RATE_5_6, RATES };
 
 static const uwa_param params[] = {
@@ -29,10 +34,14 @@ static const uwa_param params[] = {
                     "The code rate. wimax has two codes of 2/3 and of 3/4; without a letter, a."},
     [PARAM_SHORTEN] = {"shorten", UWA_PARAM_INT, 0, 1 << 20, NULL, "0",
                        "Final message bits that are fixed at zero and not sent."},
-    [PARAM_DECODER] = {"decoder", UWA_PARAM_WORD, 0, 0, "minsum", "minsum",
-                       "The check-node rule: offset min-sum in 8 bits."},
-    [PARAM_SCHEDULE] = {"schedule", UWA_PARAM_WORD, 0, 0, "layered", "layered",
-                        "The order in which checks are updated."},
+    [PARAM_FILE] = {"file", UWA_PARAM_PATH, 0, 0, NULL, NULL,
+                    "Any parity-check matrix, as an alist file, in place of the keys above."},
+    [PARAM_DECODER] =
+        {"decoder", UWA_PARAM_WORD, 0, 0, "minsum|spa", "minsum",
+         "Offset min-sum, for LLRs of any scale; or sum-product, which needs true ones."},
+    [PARAM_SCHEDULE] =
+        {"schedule", UWA_PARAM_WORD, 0, 0, "layered|flooding", "layered",
+         "Checks take turns, or all work at once and need about twice the iterations."},
     [PARAM_ITERS] = {"iters", UWA_PARAM_INT, 1, 10000, NULL, "30",
                      "Most iterations on a frame, in each equaliser pass."},
     [PARAM_STOP] = {"stop", UWA_PARAM_SWITCH, 0, 0, NULL, "on",
@@ -51,8 +60,14 @@ static const standard standards[] = {
 };
 
 typedef struct {
-    uwa_ldpc_matrix matrix;
-    uwa_ldpc_decoder decoder;
+    uwa_ldpc_settings settings;
+    bool is_standard, is_fixed_point;
+    uwa_ldpc_matrix matrix; /* of a standard's code */
+    uwa_ldpc_graph graph;   /* for the decoder in floats */
+    uwa_ldpc_solver solver; /* for a matrix of the user's own */
+    uwa_ldpc_fixed_decoder fixed;
+    uwa_ldpc_float_decoder floating;
+    size_t state_size;
     uint8_t codeword[UWA_LDPC_COLUMNS * UWA_LDPC_MAX_Z];
 } ldpc;
 
@@ -88,10 +103,8 @@ static uwa_status choose_matrix(uwa_ldpc_matrix *matrix, uwa_spec *spec, uwa_err
     return UWA_OK;
 }
 
-static uwa_status init(void *object, uwa_spec *spec, uwa_pool *pool, uwa_codec_info *info,
-                       uwa_error *error)
+static uwa_status init_standard(ldpc *self, uwa_spec *spec, uwa_error *error)
 {
-    ldpc *self = object;
     UWA_TRY(choose_matrix(&self->matrix, spec, error));
     const size_t n = UWA_LDPC_COLUMNS * self->matrix.z;
     const size_t k = n - self->matrix.layers * self->matrix.z;
@@ -100,46 +113,91 @@ static uwa_status init(void *object, uwa_spec *spec, uwa_pool *pool, uwa_codec_i
         return UWA_FAIL(error, UWA_ERROR_SPEC,
                         "ldpc: shorten must be less than the %zu message bits, not %zu", k,
                         shortened);
+    self->settings =
+        (uwa_ldpc_settings){.n = n - shortened, .k = k - shortened, .shortened = shortened};
+    return UWA_OK;
+}
 
-    self->decoder = (uwa_ldpc_decoder){.n = n - shortened,
-                                       .k = k - shortened,
-                                       .shortened = shortened,
-                                       .max_iterations = (unsigned)spec->values[PARAM_ITERS].number,
-                                       .stop_early = spec->values[PARAM_STOP].number != 0};
-    const uwa_isa isa =
-        uwa_ldpc_decoder_init(&self->decoder, &self->matrix, spec->options.isa, pool);
-    *info = (uwa_codec_info){.n = self->decoder.n,
-                             .k = self->decoder.k,
+static uwa_status init_own_matrix(ldpc *self, uwa_spec *spec, uwa_pool *pool, uwa_error *error)
+{
+    for (size_t p = 0; p < PARAM_FILE; p++) {
+        if (spec->values[p].given &&
+            (p == PARAM_N || spec->values[p].number != 0)) /* not a default */
+            return UWA_FAIL(error, UWA_ERROR_SPEC,
+                            "ldpc: the matrix sets the code, so leave out %s=", params[p].name);
+        spec->values[p].count = 0;
+    }
+    UWA_TRY(uwa_ldpc_graph_read(&self->graph, spec, pool, error));
+    UWA_TRY(uwa_ldpc_solver_init(&self->solver, &self->graph, pool, error));
+    self->settings = (uwa_ldpc_settings){.n = self->graph.bits, .k = self->solver.k};
+    return UWA_OK;
+}
+
+static uwa_status init(void *object, uwa_spec *spec, uwa_pool *pool, uwa_codec_info *info,
+                       uwa_error *error)
+{
+    ldpc *self = object;
+    const uwa_value *values = spec->values;
+    self->is_standard = !values[PARAM_FILE].given && spec->options.array_count == 0;
+    UWA_TRY(self->is_standard ? init_standard(self, spec, error)
+                              : init_own_matrix(self, spec, pool, error));
+    uwa_ldpc_settings settings = self->settings;
+    settings.sum_product = values[PARAM_DECODER].number == DECODER_SPA;
+    settings.flooding = values[PARAM_SCHEDULE].number == SCHEDULE_FLOODING;
+    settings.stop_early = values[PARAM_STOP].number != 0;
+    settings.max_iterations = (unsigned)values[PARAM_ITERS].number;
+    settings.isa = spec->options.isa;
+
+    self->is_fixed_point = self->is_standard && !settings.sum_product && !settings.flooding;
+    if (self->is_fixed_point) {
+        uwa_ldpc_fixed_decoder_init(&self->fixed, &settings, &self->matrix, pool);
+    } else {
+        if (self->is_standard)
+            uwa_ldpc_graph_expand(&self->graph, &self->matrix, pool);
+        uwa_ldpc_float_decoder_init(&self->floating, &settings, &self->graph,
+                                    self->solver.message_place, pool);
+    }
+    self->state_size = self->is_fixed_point ? self->fixed.state_size : self->floating.state_size;
+    *info = (uwa_codec_info){.n = settings.n,
+                             .k = settings.k,
                              .capabilities =
                                  UWA_CODEC_SOFT_OUTPUT | UWA_CODEC_MESSAGE_PRIOR | UWA_CODEC_RESUME,
-                             .state_size = self->decoder.state_size,
-                             .isa = isa};
+                             .state_size = self->state_size,
+                             .isa = settings.isa};
     return UWA_OK;
 }
 
 static void encode(void *object, const uint8_t *restrict message, size_t k, uint8_t *restrict coded)
 {
     ldpc *self = object;
+    if (!self->is_standard) {
+        uwa_ldpc_solver_encode(&self->solver, message, coded);
+        return;
+    }
     for (size_t i = 0; i < k; i++)
         coded[i] = message[i] & 1u;
     memcpy(self->codeword, coded, k);
     uwa_ldpc_encode(&self->matrix, self->codeword);
-    memcpy(coded + k, self->codeword + k + self->decoder.shortened, self->decoder.n - k);
+    memcpy(coded + k, self->codeword + k + self->settings.shortened, self->settings.n - k);
 }
 
 static void decode(void *object, const uwa_decoding *batch)
 {
-    uwa_ldpc_decoder *decoder = &((ldpc *)object)->decoder;
+    ldpc *self = object;
     for (size_t i = 0; i < batch->frames; i++) {
-        const uwa_decoding frame = uwa_decoding_frame(batch, i, decoder->n, decoder->state_size);
-        if (!frame.skip || !*frame.skip)
-            uwa_ldpc_decode_frame(decoder, &frame);
+        const uwa_decoding frame = uwa_decoding_frame(batch, i, self->settings.n, self->state_size);
+        if (frame.skip && *frame.skip)
+            continue;
+        if (self->is_fixed_point)
+            uwa_ldpc_fixed_decode(&self->fixed, &frame);
+        else
+            uwa_ldpc_float_decode(&self->floating, &frame);
     }
 }
 
 const uwa_codec_family uwa_ldpc_family = {
     .family = {"ldpc", "LDPC",
-               "The quasi-cyclic low-density parity-check codes of IEEE 802.16e and 802.11n.",
+               "Low-density parity-check codes: those of IEEE 802.16e and 802.11n, or your own.",
                params, UWA_COUNT_OF(params)},
     .size = sizeof(ldpc),
     .init = init,

@@ -128,4 +128,4 @@ static uwa_minsum_outcome iterate(void *prepared, int8_t *posterior, int8_t *mes
     }
 }
 
-const uwa_minsum_kernels uwa_minsum_scalar = {UWA_ISA_SCALAR, survey, quantize, prepare, iterate};
+const uwa_minsum_kernels uwa_minsum_scalar = {survey, quantize, prepare, iterate};

@@ -30,7 +30,6 @@ typedef struct {
 } uwa_minsum_outcome;
 
 typedef struct {
-    uwa_isa isa;
     /* Adds llr[count] to the survey. */
     void (*survey)(const float *llr, size_t count, uwa_llr_survey *survey);
     /* fixed[count] = llr times gain, to the nearest of -127 to 127. */

@@ -217,4 +217,4 @@ static uwa_minsum_outcome iterate(void *prepared, int8_t *posterior, int8_t *mes
     return outcome;
 }
 
-const uwa_minsum_kernels UWA_SIMD(uwa_minsum) = {UWA_SIMD_ISA, survey, quantize, prepare, iterate};
+const uwa_minsum_kernels UWA_SIMD(uwa_minsum) = {survey, quantize, prepare, iterate};

@@ -1,0 +1,68 @@
+/** @file
+ * Monte Carlo error rates. Frame i depends on the seed and i alone, so any thread or machine can
+ * take any run of frames, and their counts add up to the same.
+ */
+#ifndef UWA_SIMULATION_H
+#define UWA_SIMULATION_H
+
+#include <uwa/spec.h>
+
+UWA_BEGIN_DECLS
+
+/** Sums over frames. */
+typedef struct {
+    uint64_t frames, frame_errors, bit_errors;
+    uint64_t bit_errors_squared; /**< each frame's, which tells how much they cluster */
+    uint64_t iterations, work;   /**< the decoder's */
+    uint64_t passes;             /**< the equaliser's */
+} uwa_counts;
+
+/** Simulates frame @p index, and sets *frame's `bit_errors`, `iterations`, `work` and `passes`. */
+typedef uwa_status uwa_trial(void *context, uint64_t seed, uint64_t index, uwa_counts *frame,
+                             uwa_error *error);
+
+typedef struct {
+    uint64_t seed;
+    uint64_t first, frames;
+    uint64_t frame_errors; /**< it ends early, on the frame that makes this many */
+} uwa_run;
+
+/** Counts a run of frames, in order. */
+UWA_API uwa_status uwa_run_trials(uwa_trial *trial, void *context, const uwa_run *run,
+                                  uwa_counts *counts, uwa_error *error);
+
+/** A coded link on symbols, whose receiver knows the channel. */
+typedef struct uwa_link uwa_link;
+
+typedef struct {
+    const char *code;
+    const uwa_options *code_options;
+    const char *channel;    /**< NULL: awgn */
+    const char *equalizer;  /**< NULL or "": none on a flat channel, and else fde */
+    const char *modulation; /**< NULL: bpsk */
+    unsigned quantize;      /**< see uwa_quantize(); at most 16 */
+} uwa_link_config;
+
+typedef struct {
+    const char *code, *channel, *equalizer; /**< with every default filled in */
+    size_t frame_bits; /**< of message; codewords that share a block are one frame */
+    double rate;       /**< of the code */
+    uwa_isa isa;
+} uwa_link_info;
+
+UWA_API uwa_status uwa_link_create(uwa_link **link, const uwa_link_config *config,
+                                   uwa_error *error);
+UWA_API void uwa_link_destroy(uwa_link *link);
+UWA_API const uwa_link_info *uwa_link_get_info(const uwa_link *link);
+
+/** Eb is the energy sent per message bit; prefixes do not count. From -100 to 100 dB. */
+UWA_API uwa_status uwa_link_set_ebn0(uwa_link *link, double ebn0_db, uwa_error *error);
+
+/** The uwa_trial of a link, which is its context. */
+UWA_API uwa_trial uwa_link_trial;
+
+/** uwa_capacity_limit_db() for the link's rate, constellation and channel. */
+UWA_API double uwa_link_limit_db(uwa_link *link);
+
+UWA_END_DECLS
+#endif

@@ -1,0 +1,132 @@
+/*
+ * Between float LLRs and the 8-bit kernels.
+ *
+ * Each frame is scaled so that its typical LLR has a set size, and soft outputs are scaled back.
+ * So the decoder works alike on true LLRs and on any multiple of them.
+ *
+ * A frame's state is its gain, its bits' extrinsic values, and the checks' messages.
+ */
+#include "codes/ldpc/fixed_decoder.h"
+
+#include "core/dispatch.h"
+#include "core/maths.h"
+
+#include <string.h>
+
+void uwa_ldpc_fixed_decoder_init(uwa_ldpc_fixed_decoder *self, const uwa_ldpc_settings *settings,
+                                 const uwa_ldpc_matrix *matrix, uwa_pool *pool)
+{
+    const size_t length = settings->n + settings->shortened;
+    self->settings = *settings;
+    self->kernels = UWA_DISPATCH(uwa_minsum, settings->isa);
+    self->prepared = self->kernels->prepare(matrix, pool, &self->message_bytes);
+    self->edges = uwa_ldpc_circulant_count(matrix) * matrix->z;
+    self->state_size = sizeof(float) + length + self->message_bytes;
+    self->combined = UWA_NEW(pool, float, self->settings.n);
+    self->channel = UWA_NEW(pool, int8_t, length);
+    self->posterior = UWA_NEW(pool, int8_t, length);
+    self->messages = UWA_NEW(pool, int8_t, self->message_bytes);
+}
+
+static const float *add_priors(uwa_ldpc_fixed_decoder *self, const uwa_decoding *frame)
+{
+    if (!frame->message_prior)
+        return frame->llr;
+    memcpy(self->combined, frame->llr, self->settings.n * sizeof(float));
+    for (size_t i = 0; i < self->settings.k; i++)
+        self->combined[i] =
+            uwa_saturate(frame->llr[i], INFINITY) + uwa_saturate(frame->message_prior[i], INFINITY);
+    return self->combined;
+}
+
+static void quantize(const uwa_ldpc_fixed_decoder *self, const float *llr, float gain)
+{
+    self->kernels->quantize(llr, self->settings.k, gain, self->channel);
+    memset(self->channel + self->settings.k, INT8_MAX, self->settings.shortened);
+    self->kernels->quantize(llr + self->settings.k, self->settings.n - self->settings.k, gain,
+                            self->channel + self->settings.k + self->settings.shortened);
+}
+
+/* sum = a + sign b, saturating */
+static void combine(int8_t *restrict sum, const int8_t *a, int sign, const int8_t *b, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        const int value = a[i] + sign * b[i];
+        sum[i] = (int8_t)(value > INT8_MAX ? INT8_MAX : value < INT8_MIN ? INT8_MIN : value);
+    }
+}
+
+/* Sets up the posteriors and messages, and returns the gain. */
+static float begin(uwa_ldpc_fixed_decoder *self, const uwa_decoding *frame)
+{
+    const size_t length = self->settings.n + self->settings.shortened;
+    const float *llr = add_priors(self, frame);
+    float gain = 0;
+    if (frame->resume) {
+        const int8_t *extrinsic = (const int8_t *)frame->state + sizeof gain;
+        memcpy(&gain, frame->state, sizeof gain);
+        quantize(self, llr, gain);
+        combine(self->posterior, self->channel, +1, extrinsic, length);
+        memcpy(self->messages, extrinsic + length, self->message_bytes);
+    } else {
+        gain = uwa_minsum_gain(&self->settings, llr, frame->calibrated);
+        quantize(self, llr, gain);
+        memcpy(self->posterior, self->channel, length);
+        memset(self->messages, 0, self->message_bytes);
+    }
+    return gain;
+}
+
+static void save_state(const uwa_ldpc_fixed_decoder *self, float gain, void *state)
+{
+    const size_t length = self->settings.n + self->settings.shortened;
+    int8_t *extrinsic = (int8_t *)state + sizeof gain;
+    memcpy(state, &gain, sizeof gain);
+    combine(extrinsic, self->posterior, -1, self->channel, length);
+    memcpy(extrinsic + length, self->messages, self->message_bytes);
+}
+
+/* out = what the checks added to `count` bits from `first` on */
+static void scale_back(const uwa_ldpc_fixed_decoder *self, size_t first, size_t count, float gain,
+                       float *restrict out)
+{
+    const int8_t *posterior = self->posterior + first;
+    const int8_t *channel = self->channel + first;
+    const float step = UWA_MINSUM_TRUST / gain;
+    for (size_t i = 0; i < count; i++)
+        out[i] = (float)(posterior[i] - channel[i]) * step;
+}
+
+static void write_soft_outputs(const uwa_ldpc_fixed_decoder *self, const uwa_decoding *frame,
+                               float gain)
+{
+    for (size_t i = 0; frame->message_llr && i < self->settings.k; i++)
+        frame->message_llr[i] = (float)self->posterior[i] / gain;
+    if (!frame->extrinsic)
+        return;
+    scale_back(self, 0, self->settings.k, gain, frame->extrinsic);
+    scale_back(self, self->settings.k + self->settings.shortened,
+               self->settings.n - self->settings.k, gain, frame->extrinsic + self->settings.k);
+    for (size_t i = 0; frame->message_prior && i < self->settings.k; i++)
+        frame->extrinsic[i] += uwa_saturate(frame->message_prior[i], INT8_MAX / gain);
+}
+
+static void decide(const int8_t *restrict posterior, size_t count, uint8_t *restrict bits)
+{
+    for (size_t i = 0; i < count; i++)
+        bits[i] = posterior[i] < 0;
+}
+
+void uwa_ldpc_fixed_decode(uwa_ldpc_fixed_decoder *self, const uwa_decoding *frame)
+{
+    const float gain = begin(self, frame);
+    const uwa_minsum_outcome outcome =
+        self->kernels->iterate(self->prepared, self->posterior, self->messages,
+                               self->settings.max_iterations, self->settings.stop_early);
+    decide(self->posterior, self->settings.k, frame->message);
+    write_soft_outputs(self, frame, gain);
+    if (frame->state)
+        save_state(self, gain, frame->state);
+    *frame->reports = (uwa_report){outcome.valid ? UWA_FRAME_VALID : UWA_FRAME_FAILED,
+                                   outcome.iterations, outcome.iterations * self->edges};
+}

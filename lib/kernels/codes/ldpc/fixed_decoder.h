@@ -1,0 +1,23 @@
+/* The 8-bit layered min-sum decoder of quasi-cyclic codes, as a soft-in, soft-out stage. */
+#ifndef UWA_CODES_LDPC_FIXED_DECODER_H
+#define UWA_CODES_LDPC_FIXED_DECODER_H
+
+#include "codes/ldpc/settings.h"
+
+#include <uwa/codec.h>
+
+typedef struct {
+    uwa_ldpc_settings settings;
+    const uwa_minsum_kernels *kernels;
+    void *prepared;
+    size_t edges, message_bytes, state_size;
+    float *combined;                        /* [n]: LLRs plus message priors */
+    int8_t *channel, *posterior, *messages; /* [n + shortened] twice, [message_bytes] */
+} uwa_ldpc_fixed_decoder;
+
+void uwa_ldpc_fixed_decoder_init(uwa_ldpc_fixed_decoder *self, const uwa_ldpc_settings *settings,
+                                 const uwa_ldpc_matrix *matrix, uwa_pool *pool);
+
+void uwa_ldpc_fixed_decode(uwa_ldpc_fixed_decoder *self, const uwa_decoding *frame);
+
+#endif

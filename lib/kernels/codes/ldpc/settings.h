@@ -1,0 +1,21 @@
+/* What the two LDPC decoders share. */
+#ifndef UWA_CODES_LDPC_SETTINGS_H
+#define UWA_CODES_LDPC_SETTINGS_H
+
+#include "codes/ldpc/minsum.h"
+
+/* Min-sum is too sure of itself on the frames that fail, which are those that get fed back. */
+#define UWA_MINSUM_TRUST 0.8f
+
+typedef struct {
+    size_t n, k;      /* as sent */
+    size_t shortened; /* zeros between the message and the parity, which are not sent */
+    bool sum_product, flooding, stop_early;
+    unsigned max_iterations;
+    uwa_isa isa;
+} uwa_ldpc_settings;
+
+/* The factor that brings a frame's llr[n] to the scale for which UWA_MINSUM_OFFSET is best. */
+float uwa_minsum_gain(const uwa_ldpc_settings *settings, const float *llr, bool calibrated);
+
+#endif

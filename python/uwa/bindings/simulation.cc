@@ -1,0 +1,67 @@
+#include "bindings.h"
+
+#include <uwa/theory.h>
+
+namespace
+{
+
+class native_link
+{
+public:
+    native_link(const gr::uwa::code_definition &code, const std::string &channel,
+                const std::string &equalizer, const std::string &modulation, unsigned quantize)
+    {
+        const kernel::code_options options(code);
+        const uwa_link_config config{code.spec.c_str(), options.get(),      channel.c_str(),
+                                     equalizer.c_str(), modulation.c_str(), quantize};
+        d_link = kernel::create(uwa_link_create, &config);
+    }
+
+    py::dict info() const
+    {
+        const uwa_link_info &link = *uwa_link_get_info(d_link.get());
+        return py::dict("code"_a = link.code, "channel"_a = link.channel,
+                        "equalizer"_a = link.equalizer, "frame_bits"_a = link.frame_bits,
+                        "rate"_a = link.rate, "isa"_a = uwa_isa_name(link.isa),
+                        "limit_db"_a = uwa_link_limit_db(d_link.get()));
+    }
+
+    //! Other threads run meanwhile, each with a link of its own.
+    py::dict run(double ebn0_db, uint64_t seed, uint64_t first, uint64_t frames,
+                 uint64_t frame_errors)
+    {
+        const uwa_run run{seed, first, frames, frame_errors};
+        uwa_counts counts;
+        {
+            const py::gil_scoped_release unlocked;
+            kernel::call(uwa_link_set_ebn0, d_link.get(), ebn0_db);
+            kernel::call(uwa_run_trials, uwa_link_trial, d_link.get(), &run, &counts);
+        }
+        return py::dict(
+            "frames"_a = counts.frames, "frame_errors"_a = counts.frame_errors,
+            "bit_errors"_a = counts.bit_errors, "bit_errors_squared"_a = counts.bit_errors_squared,
+            "iterations"_a = counts.iterations, "work"_a = counts.work, "passes"_a = counts.passes);
+    }
+
+private:
+    kernel::owner<uwa_link> d_link;
+};
+
+double uncoded_ber(const std::string &modulation, double ebn0_db)
+{
+    const uwa_constellation points = kernel::constellation(modulation);
+    return uwa_uncoded_ber(&points, ebn0_db);
+}
+
+} // namespace
+
+void bind_simulation(py::module_ &module)
+{
+    py::class_<native_link>(module, "Link")
+        .def(py::init<const gr::uwa::code_definition &, const std::string &, const std::string &,
+                      const std::string &, unsigned>())
+        .def("info", &native_link::info)
+        .def("run", &native_link::run);
+    module.def("uncoded_ber", uncoded_ber, "modulation"_a, "ebn0_db"_a,
+               "The exact BER in white noise.");
+}

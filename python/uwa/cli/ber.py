@@ -1,0 +1,143 @@
+"""Measure error-rate curves."""
+
+import argparse
+import signal
+import sys
+
+from ..families import MODULATIONS
+from ..formats import result_files
+from ..plots import error_rates
+from ..simulation import open_workers, plan, sweep
+from ..simulation.checkpoint import Checkpoint
+from ..simulation.results import Curve, Point, Results
+from .common import Outcome, add_worker_arguments, complain, number, spec, whole_number
+from .progress import Progress
+
+_SETTINGS = "modulation hard quantize frame_errors max_frames max_seconds target_ber target_fer seed".split()
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    link = parser.add_argument_group("the link (repeat the first three for a curve each)")
+    link.add_argument(
+        "--code", type=spec, action="append", metavar="SPEC", required=True, help="see uwa list"
+    )
+    link.add_argument(
+        "--channel", type=spec, action="append", metavar="SPEC", help="(default: awgn)"
+    )
+    link.add_argument(
+        "--equalizer",
+        type=spec,
+        action="append",
+        metavar="SPEC",
+        help="(default: fde, or none if the channel is flat)",
+    )
+    link.add_argument(
+        "--ebn0",
+        metavar="DB",
+        required=True,
+        help="a value, a comma list, or start:stop:step with the stop included",
+    )
+    link.add_argument(
+        "--modulation",
+        type=spec,
+        default="bpsk",
+        metavar="|".join(MODULATIONS),
+        help="(default: bpsk)",
+    )
+    decisions = link.add_mutually_exclusive_group()
+    decisions.add_argument("--hard", action="store_true", help="give the decoder hard decisions")
+    decisions.add_argument(
+        "--quantize", type=whole_number(1, 16), metavar="BITS", help="or LLRs of so many bits"
+    )
+    link.add_argument(
+        "--seed", type=whole_number(0, 2**64 - 1), default=0, metavar="N", help="(default: 0)"
+    )
+
+    ends = parser.add_argument_group("when a point ends, and a curve")
+    amount = whole_number(1, plan.MAX_COUNT)
+    ends.add_argument(
+        "--frame-errors", type=amount, default=100, metavar="N", help="(default: 100)"
+    )
+    ends.add_argument(
+        "--max-frames",
+        type=amount,
+        metavar="N",
+        help="(default: 1e6, or enough for the target; none with --max-seconds)",
+    )
+    ends.add_argument("--max-seconds", type=number, metavar="S", help="for each point")
+    for rate in ("ber", "fer"):
+        ends.add_argument(
+            f"--target-{rate}",
+            type=number,
+            metavar="RATE",
+            help=f"end a curve once its {rate.upper()} is this low",
+        )
+
+    add_worker_arguments(parser)
+    output = parser.add_argument_group("output")
+    output.add_argument(
+        "--csv", metavar="F", help="the results as CSV, kept up to date while it runs"
+    )
+    output.add_argument(
+        "-o", "--output", metavar="F", help="the same as JSON, unless F ends in .csv"
+    )
+    output.add_argument("--plot", metavar="F", help="a figure: .png, .pdf or .svg")
+    output.add_argument(
+        "--resume", action="store_true", help="go on with the same command's interrupted run"
+    )
+
+
+def _outputs(arguments: argparse.Namespace) -> dict[str, bool]:
+    """Each result file, and whether it is JSON."""
+    outputs = {} if arguments.csv is None else {arguments.csv: False}
+    if arguments.output is not None:
+        outputs[arguments.output] = not arguments.output.lower().endswith(".csv")
+    if "-" in outputs and arguments.json:
+        raise ValueError("--json and - both want standard output: write to a file")
+    return outputs
+
+
+def _print_points(results: Results, progress: Progress, *, ended: bool) -> None:
+    for curve in results.curves:
+        for point in curve.points:
+            if bool(point.ended_by) == ended:
+                progress.print_row(curve, point)
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    settings = plan.make_settings(
+        arguments.ebn0, **{name: getattr(arguments, name) for name in _SETTINGS}
+    )
+    results, links = plan.plan(
+        arguments.code, arguments.channel or "awgn", arguments.equalizer or "", settings
+    )
+    if arguments.plot is not None:
+        error_rates.check_path(arguments.plot)
+    outputs = _outputs(arguments)
+    checkpoint = Checkpoint(results, outputs)
+    if arguments.resume and not checkpoint.resume():
+        complain("there are no results to resume yet, so this starts from the beginning")
+    progress = Progress(None if arguments.json else sys.stderr if "-" in outputs else sys.stdout)
+
+    def watch(curve: Curve, point: Point) -> None:
+        checkpoint.save(at_once=bool(point.ended_by) and point.seconds > 0.1)
+        progress.show(curve, point, settings)
+
+    outcome = Outcome({}, "")
+    with open_workers(arguments.jobs, arguments.scheduler) as workers:
+        try:
+            _print_points(results, progress, ended=True)
+            sweep.complete(results, links, workers, watch)
+        except KeyboardInterrupt:
+            outcome.interrupted = 128 + signal.SIGINT
+        finally:
+            progress.close()
+            checkpoint.finish()
+    if outcome.interrupted:
+        _print_points(results, progress, ended=False)
+        how = "add --resume to go on" if checkpoint.can_resume else "give --csv to keep the counts"
+        outcome.warnings.append(f"interrupted: {how}")
+    elif arguments.plot is not None:
+        results.plot(arguments.plot)
+    outcome.data = result_files.to_dict(results)
+    return outcome

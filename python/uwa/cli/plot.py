@@ -1,0 +1,60 @@
+"""Draw saved results, and other people's curves, in one figure."""
+
+import argparse
+
+from ..formats import curves
+from ..plots import error_rates
+from .common import Outcome, count
+
+_MAX_CURVES = 256
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        metavar="FILE",
+        nargs="+",
+        help="from uwa ber, or any table with Eb/N0 and BER or FER",
+    )
+    parser.add_argument(
+        "-o", "--output", "--plot", metavar="F", required=True, help=".png, .pdf or .svg"
+    )
+    parser.add_argument("--only", choices=("ber", "fer"), help="draw one panel, not both")
+    parser.add_argument(
+        "--label",
+        action="append",
+        metavar="TEXT",
+        help="for the legend; repeat it for each curve in turn",
+    )
+    parser.add_argument("--title", default="", metavar="TEXT")
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    error_rates.check_path(arguments.output)
+    all_series = [series for path in arguments.files for series in curves.read(path)]
+    labels = arguments.label or []
+    if len(labels) > len(all_series) or len(all_series) > _MAX_CURVES:
+        raise ValueError(
+            f"there are {len(labels)} labels and {len(all_series)} curves: a figure takes up to {_MAX_CURVES} curves, and a label for each"
+        )
+    for series, label in zip(all_series, labels):
+        series.label = label
+    error_rates.save(
+        all_series,
+        arguments.output,
+        [arguments.only] if arguments.only else ["ber", "fer"],
+        arguments.title,
+    )
+    drawn = [
+        {
+            "label": series.label,
+            **{
+                metric: [mark._asdict() for mark in marks] for metric, marks in series.marks.items()
+            },
+        }
+        for series in all_series
+    ]
+    return Outcome(
+        {"plot": arguments.output, "curves": drawn},
+        f"drew {count(len(drawn), 'curve')} in {arguments.output}",
+    )

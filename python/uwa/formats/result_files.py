@@ -1,0 +1,148 @@
+"""Simulation results as JSON and as CSV. Either holds all that a run needs to go on.
+
+The CSV has a row for each point, which repeats its curve's and the run's fields.
+"""
+
+import csv
+import dataclasses
+import io
+import itertools
+import json
+import math
+import typing
+from typing import Any, Mapping
+
+from ..simulation.results import CONFIDENCE, COUNTS, Curve, Point, Results, Settings
+from . import files, tables
+
+FORMAT = 1
+MAX_SIZE = 64 << 20
+
+
+def with_nulls(value: Any) -> Any:
+    """A value for JSON, in which a number that is not finite is None."""
+    if isinstance(value, dict):
+        return {key: with_nulls(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [with_nulls(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _describe(point: Point) -> dict[str, Any]:
+    first = {name: getattr(point, name) for name in ("ebn0_db", *COUNTS[:3], "ber", "fer")}
+    bounds = zip(
+        ("ber_low", "ber_high", "fer_low", "fer_high"), point.ber_interval() + point.fer_interval()
+    )
+    means = {
+        f"mean_{name}": getattr(point, name) / point.frames
+        for name in ("iterations", "work", "passes")
+    }
+    return {**first, **dict(bounds), **means, **vars(point)}
+
+
+def to_dict(results: Results) -> dict[str, Any]:
+    run = {"format": FORMAT, **vars(results.settings), "confidence": CONFIDENCE}
+    curves = [
+        {**vars(curve), "points": list(map(_describe, curve.points))} for curve in results.curves
+    ]
+    return dict(with_nulls({**run, "complete": results.complete, "curves": curves}))
+
+
+def _to_csv(results: Results) -> str:
+    run = to_dict(results)
+    curves = run.pop("curves")
+    run["ebn0_list"] = " ".join(map(repr, run["ebn0_list"]))
+    rows = [{**point, **curve, **run} for curve in curves for point in curve["points"]]
+    columns = [name for name in rows[0] if name != "points"] if rows else ["ebn0_db"]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def write(results: Results, path: files.Path, *, as_json: bool) -> None:
+    text = json.dumps(to_dict(results), indent=1) + "\n" if as_json else _to_csv(results)
+    files.write_bytes(path, text.encode())
+
+
+def _convert(value: Any, kind: Any) -> Any:
+    """A value from JSON or from a cell, as a field's type."""
+    if typing.get_origin(kind) is tuple:
+        return tuple(
+            _convert(item, float) for item in (value.split() if isinstance(value, str) else value)
+        )
+    if type(None) in typing.get_args(kind):
+        return None if value in (None, "") else _convert(value, typing.get_args(kind)[0])
+    if kind is str:
+        return str(value)
+    if kind is int and str(value).isdigit():
+        return int(value)
+    number = math.nan if value in (None, "") else tables.to_number(str(value))
+    if number is None:
+        raise ValueError(f"{str(value)[:20]!r} is not a number")
+    return kind(number)
+
+
+def _build(kind: Any, fields: Mapping[str, Any], **rest: Any) -> Any:
+    wanted = (field for field in dataclasses.fields(kind) if field.name not in rest)
+    return kind(
+        **{field.name: _convert(fields[field.name], field.type) for field in wanted}, **rest
+    )
+
+
+def _checked(point: Point) -> Point:
+    possible = 0 <= point.frame_errors <= min(point.frames, point.bit_errors)
+    if not (
+        possible
+        and point.bit_errors <= point.frame_errors * point.frame_bits
+        and min(point.frames, point.frame_bits) > 0
+        and math.isfinite(point.ebn0_db + point.seconds)
+    ):
+        raise ValueError(f"the counts at {point.ebn0_db:g} dB contradict each other")
+    return point
+
+
+def _from_dict(run: Mapping[str, Any], name: str) -> Results:
+    try:
+        if _convert(run["format"], int) != FORMAT:
+            raise ValueError(f"it has format {run['format']}, which needs a newer gr-uwa")
+        curves = [
+            _build(
+                Curve, curve, points=[_checked(_build(Point, point)) for point in curve["points"]]
+            )
+            for curve in run["curves"]
+        ]
+        return Results(_build(Settings, run), curves)
+    except KeyError as missing:
+        raise ValueError(f"{name} is not a result file of uwa ber: it has no {missing}")
+    except (ValueError, TypeError, OverflowError) as error:
+        raise ValueError(f"{name} is not a usable result file: {error}")
+
+
+def is_json(data: bytes) -> bool:
+    return tables.decode_text(data[:4096]).lstrip("\ufeff \t\r\n").startswith("{")
+
+
+def parse(data: bytes, name: str) -> Results:
+    if is_json(data):
+        try:
+            return _from_dict(json.loads(tables.decode_text(data).lstrip("\ufeff")), name)
+        except (json.JSONDecodeError, RecursionError) as error:
+            raise ValueError(f"{name} is not whole JSON: {error}")
+    table = tables.read(data, name)
+    header = table.above[-1] if table.above else []
+    rows = [
+        dict(zip(header, itertools.chain(row.cells, itertools.repeat("")))) for row in table.rows
+    ]
+    curves = itertools.groupby(
+        rows, lambda row: [row.get(key) for key in ("code", "channel", "equalizer")]
+    )
+    grouped = [list(points) for _, points in curves]
+    return _from_dict(
+        {**rows[0], "curves": [{**points[0], "points": points} for points in grouped]}, name
+    )
+
+
+def read(path: files.Path) -> Results:
+    return parse(files.read_bytes(path, MAX_SIZE), files.name_of(path))

@@ -1,0 +1,169 @@
+"""Error rates against Eb/N0, with their intervals, the uncoded curve and the capacity limit."""
+
+import io
+import math
+import os
+import textwrap
+import warnings
+from typing import Any, Sequence
+
+import numpy as np
+
+from .. import _native
+from ..formats import files
+from ..formats.curves import Series
+
+FORMATS = ("png", "pdf", "svg")
+# Okabe and Ito's colours, which stay apart for colour-blind readers; markers do so in print.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = "osD^P<>X"
+_AXIS_NAMES = {"ber": "Bit error rate", "fer": "Frame error rate"}
+_STYLE = {"font.size": 9, "pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "uwa"}
+
+
+def check_path(path: files.Path) -> str:
+    """The format that a plot's name asks for."""
+    kind = os.path.splitext(path)[1][1:].lower()
+    if kind not in FORMATS:
+        raise ValueError(f"{os.fspath(path)}: a plot's name must end in .png, .pdf or .svg")
+    files.check_writable(path)
+    return kind
+
+
+def _plain(text: str, width: int) -> str:
+    printable = "".join(c if c.isprintable() else "?" for c in text[:300])
+    return textwrap.fill(printable, width).replace("$", r"\$")
+
+
+def _split_labels(all_series: Sequence[Series]) -> tuple[list[str], str]:
+    """Each curve's label, and a title from the parts that all of them share."""
+    parts = [series.label.split(", ") for series in all_series]
+    shared = [part for part in parts[0][1:] if all(part in others for others in parts)]
+    if len({tuple(own) for own in parts}) > 1 and all(
+        own[0] == parts[0][0] and len(own) > len(shared) + 1 for own in parts
+    ):
+        shared.insert(0, parts[0][0])
+    return [", ".join(part for part in own if part not in shared) for own in parts], ", ".join(
+        shared
+    )
+
+
+def _draw_series(axes: Any, series: Series, metric: str, colour: str, marker: str) -> Any:
+    marks = sorted(series.marks[metric], key=lambda mark: mark.ebn0_db)
+    x, rate, low, high = np.array(marks, float).reshape(-1, 4).T
+    seen, ours = rate > 0, series.modulation is not None
+    (line,) = axes.plot(
+        x[seen],
+        rate[seen],
+        "-" if ours else "--",
+        marker=marker,
+        c=colour,
+        lw=1.1,
+        ms=3.5,
+        mfc=colour if ours else "none",
+    )
+    bars = np.maximum([rate - low, high - rate], 0)[:, seen]
+    axes.errorbar(
+        x[seen], rate[seen], np.nan_to_num(bars), fmt="none", ecolor=colour, lw=0.7, capsize=1.5
+    )
+    axes.plot(x[~seen], high[~seen], "v", c=colour, mfc="none", ms=5)
+    return line
+
+
+def _draw_theory(
+    panels: dict[str, Any], all_series: Sequence[Series], lines: list[Any]
+) -> dict[str, Any]:
+    """Adds the limits and the uncoded curves, and returns their entries for the legend."""
+    entries: dict[str, Any] = {}
+    limits = {
+        round(s.limit_db, 2): line.get_color()
+        for s, line in zip(all_series[::-1], lines[::-1])
+        if math.isfinite(s.limit_db)
+    }
+    for limit, colour in sorted(limits.items()):
+        for axes in panels.values():
+            entries[f"capacity limit, {limit:.2f} dB"] = axes.axvline(
+                limit, c=colour if len(limits) > 1 else "0.3", ls=":", lw=1.2
+            )
+    if "ber" in panels:
+        axes = panels["ber"]
+        left, right = axes.get_xlim()
+        x = np.linspace(max(left, -100), min(right, 100), 120)
+        modulations = dict.fromkeys(series.modulation for series in all_series if series.modulation)
+        for name, dashes in zip(modulations, ("-", "--", "-.", (0, (1, 1)), (0, (5, 1)))):
+            rates = [_native.uncoded_ber(name, value) for value in x]
+            entries[f"uncoded {name}, white noise"] = axes.plot(
+                x, rates, c="0.55", ls=dashes, lw=1, zorder=1
+            )[0]
+        axes.set_xlim(left, right)
+    return entries
+
+
+def _draw(all_series: Sequence[Series], metrics: Sequence[str], title: str) -> Any:
+    from matplotlib.figure import Figure
+
+    labels, shared = _split_labels(all_series)
+    width = 4.2 if len(metrics) == 1 and len(all_series) <= 6 else 7.2
+    figure = Figure(figsize=(width, 3.4), dpi=200)
+    panels = dict(
+        zip(
+            metrics,
+            figure.subplots(
+                1, len(metrics), sharex=True, squeeze=False, gridspec_kw={"wspace": 0.28}
+            )[0],
+        )
+    )
+    groups = list(dict.fromkeys(series.group or i for i, series in enumerate(all_series)))
+    lines = []
+    for metric, axes in panels.items():
+        lines = [
+            _draw_series(
+                axes,
+                series,
+                metric,
+                _COLOURS[groups.index(series.group or i) % len(_COLOURS)],
+                _MARKERS[i % len(_MARKERS)],
+            )
+            for i, series in enumerate(all_series)
+        ]
+        shown = [mark.rate or mark.high for series in all_series for mark in series.marks[metric]]
+        lowest = min((value for value in shown if value > 0), default=1e-3)
+        axes.set(yscale="log", ylim=(10.0 ** max(math.floor(math.log10(lowest) - 0.2), -300), 1.3))
+        axes.set(xlabel="$E_b/N_0$ (dB)", ylabel=_AXIS_NAMES[metric])
+        axes.grid(lw=0.5, c="0.85")
+        axes.grid(which="minor", lw=0.3, c="0.93")
+    entries = [*zip(labels, lines), *_draw_theory(panels, all_series, lines).items()]
+    if any(
+        mark.rate == 0 and mark.high > 0 for series in all_series for mark in series.marks["fer"]
+    ):
+        entries.append(("no errors: upper bound", axes.plot([], [], "v", c="0.3", mfc="none")[0]))
+    longest = max(len(label) for label, _ in entries)
+    figure.legend(
+        [line for _, line in entries],
+        [_plain(label, int(14 * width)) for label, _ in entries],
+        frameon=False,
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.02),
+        ncol=2 if longest < 7 * width else 1,
+    )
+    figure.suptitle(_plain(title or shared, int(13 * width)), y=0.91, va="bottom", fontsize=10)
+    return figure
+
+
+def save(
+    all_series: Sequence[Series],
+    path: files.Path,
+    metrics: Sequence[str] = ("ber", "fer"),
+    title: str = "",
+) -> None:
+    import matplotlib  # slow to import
+
+    kind = check_path(path)
+    present = [metric for metric in metrics if any(series.marks[metric] for series in all_series)]
+    if not present:
+        raise ValueError(f"there is no {' or '.join(metrics).upper()} to plot")
+    picture = io.BytesIO()
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of glyphs that the font lacks, and of empty axes
+        _draw(all_series, present, title).savefig(picture, format=kind, bbox_inches="tight")
+    files.write_bytes(path, picture.getvalue())

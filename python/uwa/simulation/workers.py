@@ -1,0 +1,162 @@
+"""Where runs of frames are simulated: on threads, or on a Dask cluster."""
+
+import concurrent.futures
+import logging
+import os
+import threading
+import time
+import uuid
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Optional, Protocol
+
+from .. import _native
+from ..code import Code
+
+MAX_JOBS = 1024
+_CONNECT_SECONDS = 4
+_FIRST_WORKER_SECONDS = 15
+_LOST_WORKER_SECONDS = 120
+_local = threading.local()
+
+
+@dataclass(frozen=True)
+class Link:
+    """All that a worker needs to build a link. Kernel objects themselves cannot travel."""
+
+    code: Code
+    channel: str
+    equalizer: str
+    modulation: str
+    quantize: int
+    version: str = _native.VERSION
+    name: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    def build(self) -> Any:
+        if self.version != _native.VERSION:
+            raise ValueError(f"a worker has gr-uwa {_native.VERSION}: give all {self.version}")
+        return _native.Link(self.code, self.channel, self.equalizer, self.modulation, self.quantize)
+
+
+class Run(NamedTuple):
+    ebn0_db: float
+    seed: int
+    first: int
+    frames: int
+    frame_errors: int  # it ends early, on the frame that makes this many
+
+
+Outcome = tuple[dict[str, int], float]  # the counts, and the seconds that they took
+
+
+def simulate_run(link: Link, *run: Any) -> Outcome:
+    if getattr(_local, "name", None) != link.name:
+        _local.kernel, _local.name = link.build(), link.name
+    start = time.perf_counter()
+    return _local.kernel.run(*run), time.perf_counter() - start
+
+
+class Workers(Protocol):
+    run_seconds: float  # a run should take about this long
+
+    def slots(self) -> int:
+        """How many runs can go on at once."""
+
+    def submit(self, link: Link, run: Run) -> Any:
+        """Starts a run, and returns a future that has `cancel`."""
+
+    def wait(self, future: Any) -> Outcome:
+        ...
+
+    def close(self) -> None:
+        ...
+
+
+class Threads:
+    run_seconds = 0.05
+
+    def __init__(self, jobs: Optional[int]) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        self._jobs = jobs or cores or 1
+        self._pool = concurrent.futures.ThreadPoolExecutor(self._jobs)
+
+    def slots(self) -> int:
+        return self._jobs
+
+    def submit(self, link: Link, run: Run) -> Any:
+        return self._pool.submit(simulate_run, link, *run)
+
+    def wait(self, future: "concurrent.futures.Future[Outcome]") -> Outcome:
+        return future.result()
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+
+class Cluster:
+    """Dask gives a lost worker's runs to the others, and a run counts the same anywhere."""
+
+    run_seconds = 0.4
+
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise ValueError("a scheduler needs Dask: install the package python3-distributed")
+        self._dask: Any = distributed
+        self._address = address
+        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+        try:
+            self._client = self._dask.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except Exception:  # what Dask raises depends on the kind of address
+            raise ValueError(
+                f"no Dask scheduler answers at {address}: start one with 'dask scheduler', and give "
+                "the address that it prints"
+            )
+        self._slots, self._asked = 0, -1e9
+        self._deadline = time.monotonic() + _FIRST_WORKER_SECONDS
+
+    def _lost(self, cause: str) -> ValueError:
+        return ValueError(f"the Dask scheduler at {self._address} {cause}")
+
+    def slots(self) -> int:
+        now = time.monotonic()
+        if now - self._asked > 1:
+            try:
+                if self._client.status != "running":
+                    raise OSError
+                self._slots, self._asked = sum(self._client.nthreads().values()), now
+            except OSError:
+                raise self._lost("has gone")
+            if self._slots:
+                self._deadline = now + _LOST_WORKER_SECONDS
+            elif now > self._deadline:
+                raise self._lost(f"has no workers: start some with 'dask worker {self._address}'")
+        return max(self._slots, 1)
+
+    def submit(self, link: Link, run: Run) -> Any:
+        try:
+            return self._client.submit(simulate_run, link, *run, pure=False, priority=-run.first)
+        except Exception:
+            raise self._lost("has gone")
+
+    def wait(self, future: Any) -> Outcome:
+        while True:
+            try:
+                counts, seconds = future.result(timeout=1)
+                return counts, seconds
+            except self._dask.TimeoutError:
+                self.slots()
+            except ImportError:
+                raise self._lost("has a worker that cannot import gnuradio.uwa: set its PYTHONPATH")
+            except self._dask.KilledWorker:
+                raise self._lost("keeps losing the workers that take this link")
+            except (concurrent.futures.CancelledError, self._dask.CancelledError, OSError):
+                raise self._lost("has gone")
+
+    def close(self) -> None:
+        try:
+            self._client.close(timeout=_CONNECT_SECONDS)
+        except (OSError, self._dask.TimeoutError):
+            pass  # it has gone already
