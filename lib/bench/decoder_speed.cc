@@ -70,6 +70,7 @@ try {
         "gr-fec's K=7 Viterbi: %.1f Mbit/s. \"scaled\" is for a processor where it makes %g.\n",
         viterbi, reference_viterbi_mbit_per_s);
     measure("ldpc:std=wimax,n=2304,rate=1/2,iters=10,stop=off", 2, viterbi);
+    measure("ldpc:std=wimax,n=2304,rate=1/2,decoder=spa,iters=30,stop=off", 2, viterbi);
 } catch (const std::exception &error) {
     (void)std::fprintf(stderr, "%s\n", error.what());
     return 1;

@@ -55,7 +55,7 @@ static inline vec_f32 vec_f32_log(vec_f32 x)
     const vec_f32 m = (vec_f32)((above & 0x7FFFFF) + bits_of_root_half);
     const vec_f32 s = (m - 1.0f) / (m + 1.0f);
     const vec_f32 s2 = s * s;
-    const vec_f32 series = 2.0f + s2 * (2.0f / 3 + s2 * (2.0f / 5 + s2 * (2.0f / 7)));
+    const vec_f32 series = (2.0f + 2.0f / 3 * s2) + s2 * s2 * (2.0f / 5 + 2.0f / 7 * s2);
     return __builtin_convertvector(above >> 23, vec_f32) * 0.69314718f + s * series;
 }
 
@@ -65,8 +65,9 @@ static inline vec_f32 vec_f32_exp(vec_f32 x)
     const float rounder = 0x1.8p23f; /* adding it leaves the nearest integer in the low bits */
     const vec_f32 rounded = x * 1.44269504f + rounder;
     const vec_f32 r = x - (rounded - rounder) * 0.69314718f;
+    const vec_f32 r2 = r * r;
     const vec_f32 series =
-        1.0f + r * (1.0f + r * (1.0f / 2 + r * (1.0f / 6 + r * (1.0f / 24 + r * (1.0f / 120)))));
+        ((1.0f + r) + r2 * (1.0f / 2 + 1.0f / 6 * r)) + r2 * r2 * (1.0f / 24 + 1.0f / 120 * r);
     return (vec_f32)((vec_u32)series + ((vec_u32)rounded << 23));
 }
 

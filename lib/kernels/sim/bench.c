@@ -30,6 +30,7 @@ static void transmit(uwa_codec *codec, const frames *set, double ebn0_db)
     const float mean = (float)(4 * pow(10, ebn0_db / 10) * (double)set->k / (double)set->n);
     uwa_random random;
     uwa_random_seed(&random, 0, 0);
+    random.isa = UWA_ISA_SCALAR; /* the same noise, to the last digit, for every decoder */
     uwa_random_bits(&random, set->sent, set->count * set->k);
     (void)uwa_codec_encode(codec, set->sent, set->count, 0, set->coded, NULL);
     for (size_t i = 0; i < set->count * set->n; i++)

@@ -4,10 +4,12 @@
 
 BOOST_AUTO_TEST_SUITE(random_numbers)
 
-floats gaussians(uint64_t seed, uint64_t index, size_t count, size_t piece)
+floats gaussians(uint64_t seed, uint64_t index, size_t count, size_t piece,
+                 uwa_isa isa = UWA_ISA_AUTO)
 {
     uwa_random random;
     uwa_random_seed(&random, seed, index);
+    random.isa = isa;
     floats values(count);
     for (size_t first = 0; first < count; first += piece)
         uwa_random_add_gaussian(&random, 1, &values[first], std::min(piece, count - first));
@@ -31,6 +33,19 @@ BOOST_AUTO_TEST_CASE(has_gaussian_tails)
                                               [&](float x) { return sign * x > limit; });
             BOOST_CHECK_SMALL(double(beyond) - expected, 3.9 * std::sqrt(expected));
         }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(simd_agrees_with_plain_c)
+{
+    const floats plain = gaussians(5, 0, 300000, 1001, UWA_ISA_SCALAR);
+    for (const uwa_isa isa : {UWA_ISA_AVX2, UWA_ISA_AVX512, UWA_ISA_NEON}) {
+        const floats fast =
+            uwa_isa_available(isa) ? gaussians(5, 0, plain.size(), 1001, isa) : floats();
+        float worst = 0;
+        for (size_t i = 0; i < fast.size(); i++)
+            worst = std::abs(fast[i] - plain[i]) <= worst ? worst : std::abs(fast[i] - plain[i]);
+        BOOST_CHECK_SMALL(worst, 5e-5f);
     }
 }
 

@@ -43,12 +43,23 @@ BOOST_AUTO_TEST_CASE(names_the_cause_and_the_fix)
         {"ldpc:n=576,n=576", "given twice"},
         {"ldpc:stop=maybe", "on, off"},
         {"ldpc:shorten=1152", "less than the 1152"},
+        {"ldpc:file=H.alist", "pass the arrays 'shape'"},
+        {"ldpc:file=H.alist,n=576", "leave out n="},
         {"ldpc+uncoded", "chained"},
         {"ld\npc\x1b", "'ld?pc?'"},
         {"ldpc:" + std::string(5000, ','), "at most 4096"},
     };
     for (const auto &wrong : cases)
         check_refused([&] { create_codec(wrong.first); }, wrong.second);
+}
+
+BOOST_AUTO_TEST_CASE(keeps_a_path_as_it_is)
+{
+    char path[UWA_SPEC_MAX_LENGTH + 1];
+    call(uwa_spec_file, UWA_KIND_CODE, "ldpc:file= My Codes/H+2.alist ,iters=3", path);
+    BOOST_CHECK_EQUAL(path, "My Codes/H+2.alist");
+    call(uwa_spec_file, UWA_KIND_CODE, "ldpc:file=\"a,b=c+ldpc\"", path);
+    BOOST_CHECK_EQUAL(path, "a,b=c+ldpc");
 }
 
 BOOST_AUTO_TEST_CASE(survives_any_mutation)
