@@ -35,7 +35,9 @@ def _field(family: Family, param: Param) -> dict[str, Any]:
 
 def companion_file(family: Family) -> str:
     quote = {param.name: "'" if param.words else "" for param in family.params}
-    written = ", ".join(f"{name}={mark}${{{name}}}{mark}" for name, mark in quote.items())
+    # The keys are quoted, since Companion takes any bare word for the variable of that name.
+    pairs = ", ".join(f"'{name}': {mark}${{{name}}}{mark}" for name, mark in quote.items())
+    written = f"**{{{pairs}}}" if pairs else ""
     evaluated = ", ".join(f"{name}={name}" for name in quote)
     use = f"Type this variable's ID into a block's {family.kind.capitalize()} field."
     fields = "".join(f"\n\n{p.name} ({p.accepts}): {p.help}" for p in family.params)

@@ -30,7 +30,7 @@ parameters:
 value: ${ uwa.fde(block=block, prefix=prefix, interleave=interleave, iters=iters) }
 templates:
   imports: from gnuradio import uwa
-  var_make: self.${id} = ${id} = uwa.fde(block=${block}, prefix=${prefix}, interleave='${interleave}', iters=${iters})
+  var_make: 'self.${id} = ${id} = uwa.fde(**{''block'': ${block}, ''prefix'': ${prefix}, ''interleave'': ''${interleave}'', ''iters'': ${iters}})'
 documentation: 'Linear MMSE in the frequency domain, cancelling what the decoder already knows. Type this variable''s ID into a block''s Equalizer field.
 
 

@@ -16,7 +16,7 @@ parameters:
 value: ${ uwa.isvg(normalize=normalize) }
 templates:
   imports: from gnuradio import uwa
-  var_make: self.${id} = ${id} = uwa.isvg(normalize='${normalize}')
+  var_make: 'self.${id} = ${id} = uwa.isvg(**{''normalize'': ''${normalize}''})'
 documentation: 'Shallow water with a constant sound speed: 1 + 0.600 z^-20. Type this variable''s ID into a block''s Channel field.
 
 

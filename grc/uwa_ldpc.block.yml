@@ -68,7 +68,7 @@ parameters:
 value: ${ uwa.ldpc(std=std, n=n, rate=rate, shorten=shorten, file=file, decoder=decoder, schedule=schedule, iters=iters, stop=stop) }
 templates:
   imports: from gnuradio import uwa
-  var_make: self.${id} = ${id} = uwa.ldpc(std='${std}', n=${n}, rate='${rate}', shorten=${shorten}, file=${file}, decoder='${decoder}', schedule='${schedule}', iters=${iters}, stop='${stop}')
+  var_make: 'self.${id} = ${id} = uwa.ldpc(**{''std'': ''${std}'', ''n'': ${n}, ''rate'': ''${rate}'', ''shorten'': ${shorten}, ''file'': ${file}, ''decoder'': ''${decoder}'', ''schedule'': ''${schedule}'', ''iters'': ${iters}, ''stop'': ''${stop}''})'
 documentation: 'Low-density parity-check codes: those of IEEE 802.16e and 802.11n, or your own. Type this variable''s ID into a block''s Code field.
 
 

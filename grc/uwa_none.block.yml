@@ -26,7 +26,7 @@ parameters:
 value: ${ uwa.none(block=block, prefix=prefix, interleave=interleave) }
 templates:
   imports: from gnuradio import uwa
-  var_make: self.${id} = ${id} = uwa.none(block=${block}, prefix=${prefix}, interleave='${interleave}')
+  var_make: 'self.${id} = ${id} = uwa.none(**{''block'': ${block}, ''prefix'': ${prefix}, ''interleave'': ''${interleave}''})'
 documentation: 'Demaps with the strongest tap''s gain, and takes echoes as noise. Type this variable''s ID into a block''s Equalizer field.
 
 

@@ -16,7 +16,7 @@ parameters:
 value: ${ uwa.nsvg(normalize=normalize) }
 templates:
   imports: from gnuradio import uwa
-  var_make: self.${id} = ${id} = uwa.nsvg(normalize='${normalize}')
+  var_make: 'self.${id} = ${id} = uwa.nsvg(**{''normalize'': ''${normalize}''})'
 documentation: 'A negative sound-speed gradient: 1 + 0.263 z^-7 + 0.151 z^-39 + 0.392 z^-67. Type this variable''s ID into a block''s Channel field.
 
 

@@ -16,7 +16,7 @@ parameters:
 value: ${ uwa.psvg(normalize=normalize) }
 templates:
   imports: from gnuradio import uwa
-  var_make: self.${id} = ${id} = uwa.psvg(normalize='${normalize}')
+  var_make: 'self.${id} = ${id} = uwa.psvg(**{''normalize'': ''${normalize}''})'
 documentation: 'A positive sound-speed gradient: 0.734 + z^-13 - 0.407 z^-14 - 0.295 z^-55. Type this variable''s ID into a block''s Channel field.
 
 

@@ -41,7 +41,7 @@ parameters:
 value: ${ uwa.taps(normalize=normalize, gain=gain, phase=phase, delay=delay, delay_ms=delay_ms, symbol_rate=symbol_rate) }
 templates:
   imports: from gnuradio import uwa
-  var_make: self.${id} = ${id} = uwa.taps(normalize='${normalize}', gain=${gain}, phase=${phase}, delay=${delay}, delay_ms=${delay_ms}, symbol_rate=${symbol_rate})
+  var_make: 'self.${id} = ${id} = uwa.taps(**{''normalize'': ''${normalize}'', ''gain'': ${gain}, ''phase'': ${phase}, ''delay'': ${delay}, ''delay_ms'': ${delay_ms}, ''symbol_rate'': ${symbol_rate}})'
 documentation: 'Fixed paths of your own. Type this variable''s ID into a block''s Channel field.
 
 

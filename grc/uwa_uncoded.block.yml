@@ -13,7 +13,7 @@ parameters:
 value: ${ uwa.uncoded(k=k) }
 templates:
   imports: from gnuradio import uwa
-  var_make: self.${id} = ${id} = uwa.uncoded(k=${k})
+  var_make: 'self.${id} = ${id} = uwa.uncoded(**{''k'': ${k}})'
 documentation: 'The bits as they are, decided one by one. Type this variable''s ID into a block''s Code field.
 
 

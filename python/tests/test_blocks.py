@@ -1,5 +1,6 @@
 """The blocks in flowgraphs. Every graph must end by itself."""
 
+import gc
 import threading
 import time
 
@@ -81,6 +82,38 @@ def test_a_coded_stream_comes_out_whole_with_its_tags(code, count):
     reports = tags_of(out, "report")
     assert sorted(reports) == list(range(0, count, uwa.Code(code).k))
     assert all(r["status"] == ("valid" if code == CODE else "unchecked") for r in reports.values())
+
+
+@pytest.mark.parametrize("code", ["ldpc:n=576,shorten=7", "uncoded:k=100"])
+@pytest.mark.parametrize("modulation", ["qpsk", "8psk", "64qam"])
+@pytest.mark.parametrize("count", [1, 288, 1001])
+def test_frames_that_end_inside_a_symbol_come_out_exactly(code, modulation, count):
+    bits = random_bits(count)
+    chain = uwa.encoder(code), uwa.mapper(modulation), uwa.demapper(modulation, noise_power=0.01)
+    assert np.array_equal(run(bits, *chain, uwa.decoder(code)).data(), bits)
+
+
+def test_error_counter_waits_for_a_frame_longer_than_the_buffers():
+    code, graph, errors = "uncoded:k=200000", gr.top_block(), uwa.error_counter(200000)
+    source = source_of(random_bits(450000))
+    graph.connect(
+        source, uwa.encoder(code), uwa.mapper(), uwa.demapper(), uwa.decoder(code), (errors, 1)
+    )
+    graph.connect(source, errors)
+    finish(graph)
+    assert (errors.bits(), errors.frames(), errors.bit_errors()) == (450000, 3, 0)
+
+
+def test_file_blocks_need_no_variable_and_send_once(tmp_path):
+    (tmp_path / "file").write_bytes(bytes(3000))
+    graph, tx, rx = gr.top_block(), uwa.modem_tx(), uwa.modem_rx()
+    graph.msg_connect(uwa.file_sender(tmp_path / "file"), "pdus", tx, "pdus")
+    graph.connect(tx, rx)
+    graph.msg_connect(rx, "pdus", uwa.file_receiver(tmp_path / "copy"), "pdus")
+    gc.collect()
+    finish(graph)
+    finish(graph)
+    assert (tmp_path / "copy").read_bytes() == bytes(3000) and tx.packets_sent() == 6
 
 
 def test_soft_bits_have_gnu_radios_sign_and_a_cut_frame_is_still_decoded():

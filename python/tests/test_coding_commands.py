@@ -57,6 +57,16 @@ def test_a_file_goes_there_and_back(command, size, code):
     assert not os.path.exists("wrong")
 
 
+def test_soft_values_of_half_a_file_are_not_written_as_one(command):
+    coded = command("encode", "--code", CODE, "-", "-o", "-", input=bytes(500)).stdout
+    llr = uwa.bits_to_llr(np.unpackbits(np.frombuffer(coded, np.uint8)))
+    np.save("whole.npy", llr)
+    np.save("half.npy", llr[: 7 * 576])
+    assert command("decode", "--code", CODE, "--llr", "whole.npy", "-o", "-").stdout == bytes(500)
+    command("decode", "--code", CODE, "--llr", "half.npy", "-o", "copy", status=1)
+    assert not os.path.exists("copy")
+
+
 def test_version_1_of_a_coded_file_opens(command):
     pathlib.Path("coded").write_bytes(bytes.fromhex("01 00000009 cbf43926") + b"123456789")
     assert command("decode", "--code", "uncoded:k=8", "coded", "-o", "-").stdout == b"123456789"
@@ -85,6 +95,8 @@ SAVED = {
     "pandas": (
         ",llr\n" + "".join(f"{i},{value}\n" for i, value in enumerate(LLR.ravel()))
     ).encode(),
+    "a note on each line": COLUMN.replace("\n", " # checked\n").encode(),
+    "a column of text": COLUMN.replace("\n", ",lake\n").encode(),
     "typeset minus": COLUMN.replace("-", "\u2212").encode(),
     "a frame to a column": "\n".join(f"{a}\t{b}" for a, b in LLR.T).encode(),
 }
@@ -99,7 +111,7 @@ def test_text_reads_as_people_save_it(tmp_path, form):
 @given(strategies.text('0123456789,.;-e \t\n"nai#', max_size=40))
 def test_any_text_gives_numbers_or_names_the_file(text):
     try:
-        rows = tables.read_rows(text.encode(), "name")
+        rows = tables.read(text.encode(), "name").numbers()
     except ValueError as error:
         assert str(error).startswith("name")
     else:
@@ -163,3 +175,9 @@ def test_list_shows_every_family_and_parameter(command):
             f"{param['name']}=" in text for param in family["params"]
         )
     assert list(command.json("list", "fde")) == ["equalizers"]
+
+
+@pytest.mark.parametrize("text", ["index,llr\n0,1.5\n1,-2\n2,3\n", "llr;n\n1,5;1\n-2;2\n3;3\n"])
+def test_a_named_column_of_row_numbers_is_left_out(command, text):
+    pathlib.Path("llr.csv").write_text(text)
+    assert command.json("decode", "--code", "uncoded:k=3", "--llr", "llr.csv")["bits"] == "010"

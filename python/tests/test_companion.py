@@ -120,6 +120,23 @@ def test_turbo_link(snr_db, fer):
     assert float(run_until("turbo_link", setup, "graph.errors.frames() >= 8")) == fer
 
 
+def simulated_fer(ebn0_db):
+    return uwa.simulate("ldpc:n=576", ebn0_db, frame_errors=3000).curves[0].points[0].fer
+
+
+def test_ber_live_matches_the_simulator():
+    compile_example("ber_live")
+    setup = "ber_live(); graph.set_ebn0_db(1.2)"
+    fer = float(run_until("ber_live", setup, "graph.errors.frame_errors() >= 3000"))
+    assert fer == pytest.approx(simulated_fer(1.2), rel=0.07)
+
+
+def test_ber_sweep_matches_the_simulator():
+    report = run(sys.executable, EXAMPLES / "ber_sweep.py", "--frames", 10000, 1, 1.5)
+    measured = list(map(float, re.findall(r"FER (\S+)", report)))
+    assert measured == pytest.approx([simulated_fer(1), simulated_fer(1.5)], rel=0.1)
+
+
 def test_turbo_link_script():
     report = run(sys.executable, EXAMPLES / "turbo_link_script.py", "--frames", 100)
     one_pass, turbo = map(float, re.findall(r"FER (\S+)", report))

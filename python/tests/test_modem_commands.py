@@ -160,6 +160,8 @@ def test_a_recording_cut_short_says_what_is_missing_and_keeps_the_old_file(comma
 def test_bad_input_gets_one_clear_line(command):
     send(command, 10)
     soundfile.write("slow.wav", np.ones(99), 8000)
+    soundfile.write("phone.wav", np.zeros(999), 8000, "GSM610")
+    soundfile.write("array.wav", np.zeros((99, 9)), 48000)
     soundfile.write("silent.wav", np.zeros(999), 48000)
     with open("huge", "wb") as huge:
         huge.truncate(1 << 34)
@@ -182,6 +184,8 @@ def test_bad_input_gets_one_clear_line(command):
         "channel tx.wav -o x.wav --model psvg --seed -1": "whole number",
         "channel silent.wav -o x.wav --model psvg --snr 5": "silent",
         "channel slow.wav -o x.wav --model psvg --snr 5": "0 to 4000 Hz",
+        "channel array.wav -o x.flac --model psvg": "at most 8 channels",
+        "receive phone.wav -o x": "convert it to PCM",
         "receive absent.wav -o x": "No such file",
         "receive file -o x": "not a sound file",
         "receive slow.wav -o x": "from 29000",

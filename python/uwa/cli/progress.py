@@ -7,14 +7,14 @@ from typing import Any, Optional, TextIO
 from ..simulation.results import Curve, Point, Settings
 
 _HEADING = (
-    f"{'Eb/N0':>7} {'frames':>10} {'errors':>7}  {'BER':<8} {'95% interval':<16}  "
-    f"{'FER':<8} {'95% interval':<16}  {'iters':>6} {'seconds':>8}"
+    f"{'Eb/N0':>7} {'frames':>10} {'errors':>7}  {'BER':<8} {'95% interval':<18}  "
+    f"{'FER':<8} {'95% interval':<18}  {'iters':>6} {'seconds':>8}"
 )
 
 
 def _rate(value: float, interval: tuple[float, float]) -> str:
-    bounds = f"{interval[0]:.1e}..{interval[1]:.1e}" if value else f"under {interval[1]:.1e}"
-    return f"{f'{value:.2e}' if value else '0':<8} {bounds:<16}"
+    bounds = f"{interval[0]:.2e}..{interval[1]:.2e}" if value else f"under {interval[1]:.2e}"
+    return f"{f'{value:.2e}' if value else '0':<8} {bounds:<18}"
 
 
 def _row(point: Point) -> str:

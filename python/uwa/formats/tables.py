@@ -5,9 +5,10 @@ import csv
 import re
 import unicodedata
 from dataclasses import dataclass
-from typing import NamedTuple, Optional
+from typing import NamedTuple, Optional, Sequence
 
-_COMMENT = re.compile(r"""\s*["']?(#|%|//|```)""")
+_COMMENT = re.compile(r"""\s*["']?(#(?!N/A|[A-Z/0]+[!?])|%|//|```)""")  # but not #DIV/0!
+_ROW_NUMBERS = re.compile(r"|index|idx|row|bit|sample|no\.?|[#ikn]", re.IGNORECASE)
 _TRAILING_COMMENT = re.compile(r"""\s+(#|%\s|//)[^"]*$""")
 _LAYOUT = re.compile(r"""\s*["']?sep=.|[-=:|+\s]*--[-=:|+\s]*$|[\s,;|"\[\]]*$""")
 _QUOTED = re.compile(r'"[^"]*"')
@@ -69,14 +70,17 @@ class Table:
                 ):
                     raise self.error(row, f"{row.cells[place][:20]!r} is not a number")
         rows = [[value for value in row if value is not None] for row in parsed]
-        if all(len(row) > 1 for row in rows) and _counts_up([row[0] for row in rows]):
-            return [row[1:] for row in rows]
+        header = dict(enumerate(self.above[-1] if self.above else []))
+        for index, (place, column) in enumerate(zip(sorted(used), zip(*rows))):
+            is_named = bool(_ROW_NUMBERS.fullmatch(header.get(place, "-")))
+            if min(map(len, rows)) > 1 and _counts_up(column, 2 if is_named else _ENOUGH_ROWS):
+                return [row[:index] + row[index + 1 :] for row in rows]
         return rows
 
 
-def _counts_up(column: list[float]) -> bool:
+def _counts_up(column: Sequence[float], enough: int = _ENOUGH_ROWS) -> bool:
     return (
-        len(column) >= _ENOUGH_ROWS
+        len(column) >= enough
         and column[0] in (0, 1)
         and all(value == column[0] + row for row, value in enumerate(column))
     )
@@ -121,27 +125,33 @@ def _split(line: str, delimiter: Optional[str]) -> list[str]:
     return cells if delimiter else [cell for cell in cells if cell]
 
 
-def _is_data(cells: list[str], delimiter: Optional[str]) -> bool:
-    filled = [to_number(cell) is not None for cell in cells if cell]
-    return 2 * sum(filled) > len(filled) or (delimiter is not None and any(filled))
+def _starts_data(cells: list[str], following: list[str]) -> bool:
+    """Whether a line is mostly numbers, or has one where the next line does; a title may have some."""
+    numbers = [to_number(cell) is not None for cell in cells]
+    in_column = any(
+        is_number and to_number(below) is not None for is_number, below in zip(numbers, following)
+    )
+    return 2 * sum(numbers) > sum(map(bool, cells)) or in_column
 
 
 def read(data: bytes, name: str) -> Table:
     """Splits text into cells, whatever its encoding, line ends and delimiter."""
     lines = [(n, line) for n, line in enumerate(plain_lines(data), 1) if not _LAYOUT.match(line)]
     delimiter = _find_delimiter([line for _, line in lines if not _COMMENT.match(line)], name)
-    above: list[list[str]] = []
-    rows: list[Row] = []
+    rows, comments = [], set()
     for number, line in lines:
-        comment = _COMMENT.match(line)
+        if comment := _COMMENT.match(line):
+            comments.add(number)
+            line = line[comment.end() :].replace('"', "")
         try:
-            cells = _split(line[comment.end() :].replace('"', "") if comment else line, delimiter)
+            rows.append(Row(number, _split(line, delimiter)))
         except csv.Error:
             raise ValueError(f"{name}, line {number}: a cell is too long")
-        if cells and not comment and (rows or _is_data(cells, delimiter)):
-            rows.append(Row(number, cells))
-        elif not rows:
-            above.append(cells)
-    if not rows:
-        raise ValueError(f"{name} holds no line of numbers")
-    return Table(name, above, rows)
+    body = [row for row in rows if row.cells and row.line not in comments]
+    for index, row in enumerate(body):
+        following = body[min(index + 1, len(body) - 1)].cells if delimiter else []
+        if _starts_data(row.cells, following):
+            return Table(
+                name, [above.cells for above in rows if above.line < row.line], body[index:]
+            )
+    raise ValueError(f"{name} holds no line of numbers")

@@ -3,9 +3,13 @@
 import concurrent.futures
 import logging
 import os
+import pathlib
+import pickle
+import sys
 import threading
 import time
 import uuid
+import warnings
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Optional, Protocol
 
@@ -16,6 +20,7 @@ MAX_JOBS = 1024
 _CONNECT_SECONDS = 4
 _FIRST_WORKER_SECONDS = 15
 _LOST_WORKER_SECONDS = 120
+_PACKAGES = str(pathlib.Path(_native.__file__).parents[2])
 _local = threading.local()
 
 
@@ -103,8 +108,11 @@ class Cluster:
         except ImportError:
             raise ValueError("a scheduler needs Dask: install the package python3-distributed")
         self._dask: Any = distributed
+        # Dask takes a long task for a mistake, but a matrix has to travel.
+        warnings.filterwarnings("ignore", "Large object", module="distributed")
         self._address = address
-        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+        for name in ("distributed", "distributed.client"):  # what goes wrong is raised instead
+            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
         try:
             self._client = self._dask.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False
@@ -136,8 +144,16 @@ class Cluster:
         return max(self._slots, 1)
 
     def submit(self, link: Link, run: Run) -> Any:
+        # A local function travels as code, so it runs on a worker that has yet to find this package.
+        def simulate(folder: str, task: bytes) -> Any:
+            if folder not in sys.path:
+                sys.path.append(folder)
+            function, arguments = pickle.loads(task)
+            return function(*arguments)
+
+        task = pickle.dumps((simulate_run, (link, *run)))
         try:
-            return self._client.submit(simulate_run, link, *run, pure=False, priority=-run.first)
+            return self._client.submit(simulate, _PACKAGES, task, pure=False, priority=-run.first)
         except Exception:
             raise self._lost("has gone")
 
@@ -149,7 +165,7 @@ class Cluster:
             except self._dask.TimeoutError:
                 self.slots()
             except ImportError:
-                raise self._lost("has a worker that cannot import gnuradio.uwa: set its PYTHONPATH")
+                raise self._lost("has a worker that cannot import gnuradio.uwa: install it there")
             except self._dask.KilledWorker:
                 raise self._lost("keeps losing the workers that take this link")
             except (concurrent.futures.CancelledError, self._dask.CancelledError, OSError):
