@@ -152,7 +152,7 @@ def free_port():
 
 @pytest.fixture
 def cluster(tmp_path_factory):
-    """A real scheduler and two workers on loopback, in a folder that has none of the user's files."""
+    """A real scheduler and two workers on loopback, in a folder without the user's files."""
     distributed = pytest.importorskip("distributed")
     port, folder = free_port(), tmp_path_factory.mktemp("cluster")
     address = f"tcp://127.0.0.1:{port}"

@@ -16,13 +16,16 @@ SAVED = {
     "title": f"Lac L\xe9man, 2024,,\nrun 3\n,,\n{PLAIN},,\n".encode("cp1252"),
     "numpy": ("# " + PLAIN.replace(",", " ")).encode(),
     "spaces": b"Eb/N0 (dB)  BER  FER\n-0.5  0.125  1\n1.5  2.5E-05  0.004\n",
-    "other names and order": b",BLER,Eb/No [dB],Bit error rate,note\n0,100%,-0.5,0.125,a\n1,0.4%,1.5,2.5e-5,\n",
-    "markdown": b"| Eb/N0 | BER | FER |\n|---|---|---|\n| -0.5 | 0.125 | 1 |\n| 1.5 | 2.5e-5 | 0.004 |\n",
+    "other names and order": b",BLER,Eb/No [dB],Bit error rate,note\n"
+    b"0,100%,-0.5,0.125,a\n1,0.4%,1.5,2.5e-5,\n",
+    "markdown": b"| Eb/N0 | BER | FER |\n|---|---|---|\n"
+    b"| -0.5 | 0.125 | 1 |\n| 1.5 | 2.5e-5 | 0.004 |\n",
 }
 
 # Format 1 of a result file, which every later release must open.
-VERSION_1 = """{"format": 1, "ebn0_list": [1.0, 2.0], "modulation": "bpsk", "quantize": 0, "seed": 0,
-"max_frame_errors": 9, "max_frames": null, "max_seconds": 1.0, "target_ber": null, "target_fer": null,
+VERSION_1 = """{"format": 1, "ebn0_list": [1.0, 2.0], "modulation": "bpsk", "quantize": 0,
+"seed": 0, "max_frame_errors": 9, "max_frames": null, "max_seconds": 1.0, "target_ber": null,
+"target_fer": null,
 "version": "0.1.0", "curves": [{"label": "mine", "code": "uncoded:k=10", "channel": "awgn",
 "equalizer": "none:interleave=on", "sha256": null, "isa": "avx2", "frame_bits": 10, "rate": 1.0,
 "limit_db": null, "points": [{"ebn0_db": 1.0, "frame_bits": 10, "frames": 20, "bit_errors": 11,

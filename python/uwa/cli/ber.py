@@ -13,7 +13,9 @@ from ..simulation.results import Curve, Point, Results
 from .common import Outcome, add_worker_arguments, complain, number, spec, whole_number
 from .progress import Progress
 
-_SETTINGS = "modulation hard quantize frame_errors max_frames max_seconds target_ber target_fer seed".split()
+_SETTINGS = (
+    "modulation hard quantize frame_errors max_frames max_seconds target_ber target_fer seed"
+).split()
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -35,7 +35,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
     labels = arguments.label or []
     if len(labels) > len(all_series) or len(all_series) > _MAX_CURVES:
         raise ValueError(
-            f"there are {len(labels)} labels and {len(all_series)} curves: a figure takes up to {_MAX_CURVES} curves, and a label for each"
+            f"there are {len(labels)} labels and {len(all_series)} curves: a figure takes up to "
+            f"{_MAX_CURVES} curves, and a label for each"
         )
     for series, label in zip(all_series, labels):
         series.label = label

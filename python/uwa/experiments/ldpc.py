@@ -19,7 +19,7 @@ class Reference(NamedTuple):
 
 
 # The first two were simulated with AFF3CT 3.0.2. The others are from the error-rate references
-# that are published with it (Cassagne and others, "AFF3CT: A Fast Forward Error Correction Toolbox!").
+# published with it (Cassagne and others, "AFF3CT: A Fast Forward Error Correction Toolbox!").
 REFERENCES = [
     Reference(
         "wimax-2304",

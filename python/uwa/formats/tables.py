@@ -126,7 +126,7 @@ def _split(line: str, delimiter: Optional[str]) -> list[str]:
 
 
 def _starts_data(cells: list[str], following: list[str]) -> bool:
-    """Whether a line is mostly numbers, or has one where the next line does; a title may have some."""
+    """Whether a line is mostly numbers, or has one where the next does; a title may have some."""
     numbers = [to_number(cell) is not None for cell in cells]
     in_column = any(
         is_number and to_number(below) is not None for is_number, below in zip(numbers, following)

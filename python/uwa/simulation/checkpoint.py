@@ -55,7 +55,8 @@ class Checkpoint:
         found = [path for path in self._files if os.path.exists(path)]
         if not found and (self._private or not self._files):
             raise ValueError(
-                "no interrupted run has these settings: repeat its command exactly, with its --csv or -o"
+                "no interrupted run has these settings: repeat its command exactly, "
+                "with its --csv or -o"
             )
         for path in found:
             plan.resume(self._results, result_files.read(path), path)

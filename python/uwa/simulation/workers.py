@@ -119,8 +119,8 @@ class Cluster:
             )
         except Exception:  # what Dask raises depends on the kind of address
             raise ValueError(
-                f"no Dask scheduler answers at {address}: start one with 'dask scheduler', and give "
-                "the address that it prints"
+                f"no Dask scheduler answers at {address}: start one with 'dask scheduler', and "
+                "give the address that it prints"
             )
         self._slots, self._asked = 0, -1e9
         self._deadline = time.monotonic() + _FIRST_WORKER_SECONDS
@@ -144,7 +144,7 @@ class Cluster:
         return max(self._slots, 1)
 
     def submit(self, link: Link, run: Run) -> Any:
-        # A local function travels as code, so it runs on a worker that has yet to find this package.
+        # A local function travels as code, so it runs where this package is yet to be found.
         def simulate(folder: str, task: bytes) -> Any:
             if folder not in sys.path:
                 sys.path.append(folder)
