@@ -11,7 +11,7 @@ LINKS = (("uncoded", 9.0, "awgn"), ("ldpc", 2.0, "awgn"), ("ldpc", 3.0, "psvg"))
 def mbit_per_s(link: tuple[str, float, str], jobs: int = 1) -> float:
     results = uwa.simulate(*link, jobs=jobs, max_seconds=SECONDS, frame_errors=10**12)
     (point,) = results.curves[0].points
-    return point.frames * point.frame_bits / point.seconds / 1e6
+    return float(point.frames * point.frame_bits / point.seconds / 1e6)
 
 
 if __name__ == "__main__":

@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         [arguments.only] if arguments.only else ["ber", "fer"],
         arguments.title,
     )
-    drawn = [
+    drawn: list[dict[str, object]] = [
         {
             "label": series.label,
             **{

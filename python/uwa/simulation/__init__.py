@@ -13,7 +13,8 @@ def open_workers(jobs: Optional[int], scheduler: Optional[str]) -> "contextlib.c
         raise ValueError("a scheduler's own workers do the work: leave out jobs")
     if jobs is not None and not 1 <= jobs <= MAX_JOBS:
         raise ValueError(f"jobs must be from 1 to {MAX_JOBS}, not {jobs}")
-    return contextlib.closing(Threads(jobs) if scheduler is None else Cluster(scheduler))
+    workers: Workers = Threads(jobs) if scheduler is None else Cluster(scheduler)
+    return contextlib.closing(workers)
 
 
 def simulate(
