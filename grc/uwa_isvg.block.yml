@@ -13,12 +13,79 @@ parameters:
   options:
   - 'on'
   - 'off'
-value: ${ uwa.isvg(normalize=normalize) }
+- id: fading
+  label: fading
+  dtype: enum
+  default: none
+  options:
+  - none
+  - rayleigh
+  - rician
+- id: kfactor
+  label: kfactor
+  dtype: raw
+  default: None
+  hide: ${ 'part' if kfactor is None else 'none' }
+- id: doppler
+  label: doppler
+  dtype: raw
+  default: None
+  hide: ${ 'part' if doppler is None else 'none' }
+- id: block
+  label: block
+  dtype: raw
+  default: None
+  hide: ${ 'part' if block is None else 'none' }
+- id: symbol_rate
+  label: symbol_rate
+  dtype: raw
+  default: None
+  hide: ${ 'part' if symbol_rate is None else 'none' }
+- id: hydrophones
+  label: hydrophones
+  dtype: raw
+  default: None
+  hide: ${ 'part' if hydrophones is None else 'none' }
+- id: transmitters
+  label: transmitters
+  dtype: raw
+  default: None
+  hide: ${ 'part' if transmitters is None else 'none' }
+- id: correlation
+  label: correlation
+  dtype: raw
+  default: None
+  hide: ${ 'part' if correlation is None else 'none' }
+value: ${ uwa.isvg(normalize=normalize, fading=fading, kfactor=kfactor, doppler=doppler, block=block, symbol_rate=symbol_rate, hydrophones=hydrophones, transmitters=transmitters, correlation=correlation) }
 templates:
   imports: from gnuradio import uwa
-  var_make: 'self.${id} = ${id} = uwa.isvg(**{''normalize'': ''${normalize}''})'
+  var_make: 'self.${id} = ${id} = uwa.isvg(**{''normalize'': ''${normalize}'', ''fading'': ''${fading}'', ''kfactor'': ${kfactor}, ''doppler'': ${doppler}, ''block'': ${block}, ''symbol_rate'': ${symbol_rate}, ''hydrophones'': ${hydrophones}, ''transmitters'': ${transmitters}, ''correlation'': ${correlation}})'
 documentation: 'Shallow water with a constant sound speed: 1 + 0.600 z^-20. Type this variable''s ID into a block''s Channel field.
 
 
-  normalize (on, off): Scale the paths to a total energy of 1.'
+  normalize (on, off): Scale the paths to a total energy of 1.
+
+
+  fading (none, rayleigh, rician): How each path fades, on its own.
+
+
+  kfactor (number, 0 to 1000000): Rician fading''s steady power over its scattered power, not in dB. By default 4.
+
+
+  doppler (number, 0 to 10000000): Fade with a Jakes spectrum out to this many Hz. With 0, a frame keeps its gains.
+
+
+  block (whole number, 1 to 1000000000): Without doppler, the symbols for which an independent gain holds. By default 1.
+
+
+  symbol_rate (number, 1 to 100000000): Symbols per second. On symbols, whatever is in seconds or hertz needs it.
+
+
+  hydrophones (whole number, 1 to 64): Outputs, each with its own noise. By default 1.
+
+
+  transmitters (whole number, 1 to 64): Inputs, each with its own fading. By default 1.
+
+
+  correlation (number, 0 to 1): Of the fading at neighbouring hydrophones, and transmitters. By default 0.'
 file_format: 1

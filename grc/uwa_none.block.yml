@@ -30,7 +30,7 @@ templates:
 documentation: 'Demaps with the strongest tap''s gain, and takes echoes as noise. Type this variable''s ID into a block''s Equalizer field.
 
 
-  block (whole number, 1 to 1048576): In a simulation, the symbols in a block. By default one codeword.
+  block (whole number, 1 to 1048576): In a simulation, the symbols in a block. By default one codeword, or while fading holds.
 
 
   prefix (whole number, 0 to 1048576): In a simulation, the symbols of cyclic prefix. By default the channel''s length.

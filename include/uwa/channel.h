@@ -1,7 +1,8 @@
 /** @file
  * Channels. One filters a stream and adds noise, and its output does not depend on how the stream
- * is cut into calls.
+ * is cut into calls. docs/channels.md has the models.
  *
+ * A spec is a cascade of media, and then at most one kind of noise: `nsvg+rayleigh+ambient`.
  * A delay of z^-1 is one symbol on symbols, and 0.1 ms on a waveform, where it acts at passband.
  */
 #ifndef UWA_CHANNEL_H
@@ -12,55 +13,99 @@
 
 UWA_BEGIN_DECLS
 
+#define UWA_SOUND_SPEED 1500.0 /**< m/s */
+#define UWA_FOREVER UINT64_MAX
+
 typedef struct uwa_channel uwa_channel;
 
 typedef struct {
     uwa_signal signal;
-    double sample_rate;             /**< Hz; unused on symbols */
-    double carrier;                 /**< Hz; needed on baseband */
-    size_t transmitters, receivers; /**< streams in and out; 0 means 1 */
+    /** These three are in Hz, and for a waveform. On symbols, the spec gives what is needed. */
+    double sample_rate, carrier;
+    double band;                    /**< the signal's width; 0: all that the samples hold */
+    size_t transmitters, receivers; /**< streams in and out; 0: as the spec says, or 1 */
 } uwa_channel_config;
 
 /** One arrival. */
 typedef struct {
-    double delay; /**< in samples */
-    uwa_complex gain;
+    double delay;     /**< in samples */
+    uwa_complex gain; /**< its root mean square, if it varies */
 } uwa_path;
 
 typedef struct {
     const char *spec; /**< with every default filled in */
+    uwa_signal signal;
+    double sample_rate, carrier; /**< Hz; on symbols, 0 unless the spec or its file gives them */
     size_t transmitters, receivers;
     size_t taps;           /**< the length of its response */
-    size_t tail;           /**< samples by which the echoes outlast the input */
+    size_t tail;           /**< samples by which the echoes outlast the input, if nothing moves */
     const uwa_path *paths; /**< [path_count] */
     size_t path_count;
+    bool is_random;  /**< the response differs between realisations, or over time */
+    uint64_t steady; /**< samples for which it hardly changes, or UWA_FOREVER */
+    bool in_steps;   /**< it changes only at the multiples of `steady` */
+    bool has_white_noise;
+    double lowest, highest; /**< Hz: the frequencies for which it is known */
+    double duration;        /**< seconds for which it is known; infinite but for a replay */
 } uwa_channel_info;
 
-/** A new channel has no noise, and stands at uwa_channel_reset(channel, 0, 0). */
+/** The source closes at speed + swell sin(2 pi t / swell_period). */
+typedef struct {
+    double speed, swell; /**< m/s, each at most 10 either way */
+    double swell_period; /**< seconds; 0 means 8 */
+} uwa_motion;
+
+/** A new channel is still, has no noise, and stands at uwa_channel_reset(channel, 0, 0). */
 UWA_API uwa_status uwa_channel_create(uwa_channel **channel, const char *spec,
                                       const uwa_channel_config *config, const uwa_options *options,
                                       uwa_error *error);
 UWA_API void uwa_channel_destroy(uwa_channel *channel);
 UWA_API const uwa_channel_info *uwa_channel_get_info(const uwa_channel *channel);
 
+/** Whether the spec is of a channel for UWA_SIGNAL_BITS. The others take any other signal. */
+UWA_API bool uwa_channel_takes_bits(const char *spec);
+
 /** Forgets the stream so far, and starts realisation number @p index of @p seed. */
 UWA_API void uwa_channel_reset(uwa_channel *channel, uint64_t seed, uint64_t index);
 
-/** Sets the mean power of the white noise in each output sample. */
+/**
+ * Sets the mean power of white noise in each output sample. Any other noise is as strong as that
+ * within the band. On bits, it is the noise on the BPSK symbols behind a `bsc` that has no p.
+ */
 UWA_API uwa_status uwa_channel_set_noise_power(uwa_channel *channel, double power,
                                                uwa_error *error);
 UWA_API double uwa_channel_get_noise_power(const uwa_channel *channel);
 
-/**
- * Sets the noise by the SNR: the received @p signal_power over the noise power in @p band Hz.
- * A band of 0, and any band on symbols, is all that the samples hold.
- */
+/** Sets the noise by the SNR: the received @p signal_power over the noise power in the band. */
 UWA_API uwa_status uwa_channel_set_snr(uwa_channel *channel, double snr_db, double signal_power,
-                                       double band, uwa_error *error);
+                                       uwa_error *error);
+
+/** The same by Eb/N0. @p bit_rate is message bits per symbol, or on a waveform per second. */
+UWA_API uwa_status uwa_channel_set_ebn0(uwa_channel *channel, double ebn0_db, double signal_power,
+                                        double bit_rate, uwa_error *error);
+
+/** Stretches the time of a waveform from now on, without a jump. */
+UWA_API uwa_status uwa_channel_set_motion(uwa_channel *channel, const uwa_motion *motion,
+                                          uwa_error *error);
+
+/** The output sample to which motion moves a recent input sample. */
+UWA_API uint64_t uwa_channel_arrival(const uwa_channel *channel, uint64_t input);
+
+/** Changes `doppler=` in every stage that has it, without a jump. */
+UWA_API uwa_status uwa_channel_set_doppler(uwa_channel *channel, double hertz, uwa_error *error);
+
+/**
+ * Tells how many samples each stream will have. A replay refuses too many, and from the next
+ * reset on draws its start so that they fit.
+ */
+UWA_API uwa_status uwa_channel_set_length(uwa_channel *channel, uint64_t samples, uwa_error *error);
+
+/** Fails once a stream has outlasted a replay, whose output is noise alone from there on. */
+UWA_API uwa_status uwa_channel_check(const uwa_channel *channel, uwa_error *error);
 
 /**
  * Filters until the input or the room runs out. Fractional delays look a few samples ahead, so the
- * output may trail the input until the stream is flushed.
+ * output may trail the input until the stream is flushed. If it fills the room, more may wait.
  * @param in [transmitters] streams of @p in_count samples
  * @param[out] consumed samples taken from each
  * @param out [receivers] streams with room for @p room samples
@@ -73,10 +118,23 @@ UWA_API size_t uwa_channel_process(uwa_channel *channel, const void *const *in, 
 UWA_API size_t uwa_channel_flush(uwa_channel *channel, void *const *out, size_t room);
 
 /**
- * The true response at output sample @p time, valid until the next call on the channel.
+ * The true response at output sample @p time, valid until the next call on the channel. It leaves
+ * out motion, and a replay's track of phase.
  * On a waveform, tap `taps - 1 - tail` is the one with no delay; on passband the taps are real.
  */
 UWA_API uwa_response uwa_channel_response(uwa_channel *channel, uint64_t time);
+
+/** The same at @p count times, @p step apart, into values[count][receivers][transmitters][taps]. */
+UWA_API void uwa_channel_responses(uwa_channel *channel, uint64_t time, uint64_t step, size_t count,
+                                   uwa_complex *values);
+
+/** On bits: the mean chances that one is erased, and that one which is not comes out wrong. */
+UWA_API double uwa_channel_erasure_chance(const uwa_channel *channel);
+UWA_API double uwa_channel_flip_chance(const uwa_channel *channel);
+
+/** On bits: llr[count] of received[count], for a receiver that knows those chances. */
+UWA_API void uwa_channel_llr(const uwa_channel *channel, const uint8_t *received, size_t count,
+                             float *llr);
 
 UWA_END_DECLS
 #endif

@@ -31,7 +31,7 @@ typedef struct {
     const uint8_t *known;            /**< [symbols]: 1 where the symbol is known; NULL: none is */
     const uwa_complex *known_values; /**< [symbols] */
     const float *noise_power;        /**< [receivers]: of white noise, per sample */
-    uwa_response response;           /**< one segment, or one for each block */
+    uwa_response response;           /**< one segment, or one for each block or sample */
 } uwa_burst;
 
 /** The outputs of a pass, for the unknown symbols in their order. Any array may be NULL. */
@@ -45,8 +45,9 @@ typedef struct {
 typedef struct {
     const char *spec; /**< with every default filled in */
     uwa_burst_shape shape;
-    unsigned passes;    /**< the most that a turbo loop makes */
-    bool passes_chosen; /**< the spec gave `iters` itself */
+    unsigned passes;      /**< the most that a turbo loop makes */
+    bool passes_chosen;   /**< the spec gave `iters` itself */
+    bool follows_samples; /**< it takes a response with a segment for each sample */
     /** The framing that the spec asks for. A length that it does not give is -1. */
     long block, prefix;
     bool interleave;

@@ -31,16 +31,17 @@ typedef struct {
 UWA_API uwa_status uwa_run_trials(uwa_trial *trial, void *context, const uwa_run *run,
                                   uwa_counts *counts, uwa_error *error);
 
-/** A coded link on symbols, whose receiver knows the channel. */
+/** A coded link on symbols or on bits, whose receiver knows the channel. */
 typedef struct uwa_link uwa_link;
 
 typedef struct {
     const char *code;
     const uwa_options *code_options;
     const char *channel;    /**< NULL: awgn */
-    const char *equalizer;  /**< NULL or "": none on a flat channel, and else fde */
+    const char *equalizer;  /**< NULL or "": none if flat, rake if the fading is fast, else fde */
     const char *modulation; /**< NULL: bpsk */
     unsigned quantize;      /**< see uwa_quantize(); at most 16 */
+    const uwa_options *channel_options;
 } uwa_link_config;
 
 typedef struct {
@@ -61,7 +62,7 @@ UWA_API uwa_status uwa_link_set_ebn0(uwa_link *link, double ebn0_db, uwa_error *
 /** The uwa_trial of a link, which is its context. */
 UWA_API uwa_trial uwa_link_trial;
 
-/** uwa_capacity_limit_db() for the link's rate, constellation and channel. */
+/** The larger of the link's uwa_limits in dB, or NaN if it has none. */
 UWA_API double uwa_link_limit_db(uwa_link *link);
 
 UWA_END_DECLS

@@ -1,5 +1,6 @@
 /** @file
  * Spec strings, `family:key=value,key=value`, and the tables that describe each family.
+ * A `+` chains stages.
  */
 #ifndef UWA_SPEC_H
 #define UWA_SPEC_H
@@ -10,6 +11,7 @@ UWA_BEGIN_DECLS
 
 #define UWA_SPEC_MAX_LENGTH 4096 /**< characters in a spec string */
 #define UWA_SPEC_MAX_LIST 64     /**< numbers in a list value */
+#define UWA_SPEC_MAX_STAGES 8
 
 typedef enum { UWA_KIND_CODE, UWA_KIND_CHANNEL, UWA_KIND_EQUALIZER, UWA_KIND_COUNT } uwa_kind;
 
@@ -39,7 +41,12 @@ typedef struct {
     size_t param_count;
 } uwa_family;
 
-typedef enum { UWA_ARRAY_INT32, UWA_ARRAY_FLOAT, UWA_ARRAY_COMPLEX } uwa_array_type;
+typedef enum {
+    UWA_ARRAY_INT32,
+    UWA_ARRAY_FLOAT,
+    UWA_ARRAY_COMPLEX,
+    UWA_ARRAY_DOUBLE
+} uwa_array_type;
 
 /** Data too large for a spec string. Kernels read no files, so it arrives this way. */
 typedef struct {
@@ -47,6 +54,7 @@ typedef struct {
     uwa_array_type type;
     const void *data;
     size_t count;
+    size_t stage; /**< in a chain, counted from 1; 0: any that takes this name */
 } uwa_array;
 
 /** What creation takes besides a spec. NULL means all defaults. The arrays are copied. */
@@ -63,10 +71,12 @@ UWA_API const char *uwa_kind_name(uwa_kind kind);
 UWA_API const uwa_family *uwa_family_at(uwa_kind kind, size_t index);
 
 /**
- * Copies the path that a spec names, or "", into path[UWA_SPEC_MAX_LENGTH + 1]. The caller reads
- * that file, and passes its content as the family's named arrays.
+ * Copies the value of a key in one stage, counted from 1, into text[UWA_SPEC_MAX_LENGTH + 1]; with
+ * a @p key of NULL, the family's name. It is "" if there is no such value or stage. This is how a
+ * caller learns which `file` to read, and to pass as the family's named arrays.
  */
-UWA_API uwa_status uwa_spec_file(uwa_kind kind, const char *spec, char *path, uwa_error *error);
+UWA_API uwa_status uwa_spec_get(uwa_kind kind, const char *spec, size_t stage, const char *key,
+                                char *text, uwa_error *error);
 
 UWA_END_DECLS
 #endif

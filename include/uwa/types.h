@@ -33,12 +33,17 @@ UWA_BEGIN_DECLS
 typedef enum {
     UWA_SIGNAL_SYMBOLS,  /**< uwa_complex, one per symbol */
     UWA_SIGNAL_BASEBAND, /**< uwa_complex, the envelope of a waveform around its carrier */
-    UWA_SIGNAL_PASSBAND  /**< float, the waveform itself */
+    UWA_SIGNAL_PASSBAND, /**< float, the waveform itself */
+    UWA_SIGNAL_BITS      /**< uint8_t: 0, 1 or UWA_ERASED */
 } uwa_signal;
+
+#define UWA_ERASED 2
 
 /** Bytes in one sample of @p signal. */
 static inline size_t uwa_signal_item_size(uwa_signal signal)
 {
+    if (signal == UWA_SIGNAL_BITS)
+        return 1;
     return signal == UWA_SIGNAL_PASSBAND ? sizeof(float) : sizeof(uwa_complex);
 }
 

@@ -33,7 +33,7 @@ def measure_speed(command: str) -> None:
     print("\nuwa receive on psvg, start-up included\n  bytes    SNR  x real time (CPU)  MB")
     for size, snr_db in ((10_000, 5), (240_000, 5), (240_000, 2), (240_000, 0), (1_500_000, 5)):
         sent = send(size)
-        flowgraphs.propagate("tx.wav", "rx.wav", "psvg", snr_db=snr_db)
+        propagate("tx.wav", "rx.wav", "psvg", snr_db=snr_db)
         timed = [
             "/usr/bin/time",
             "-q",
@@ -59,7 +59,7 @@ def measure_sensitivity() -> None:
     for model in CHANNELS:
         cells = []
         for snr_db in SNRS_DB:
-            flowgraphs.propagate("tx.wav", "rx.wav", model, snr_db=snr_db)
+            propagate("tx.wav", "rx.wav", model, snr_db=snr_db)
             runs = (
                 flowgraphs.receive("rx.wav", os.devnull, equalizer=f"fde:iters={n}") for n in (8, 1)
             )

@@ -52,6 +52,14 @@ bool block::input_ends_within(size_t port, size_t items)
     return reader->done() && size_t(reader->items_available()) <= items;
 }
 
+bool block::any_input_ends_within(size_t items)
+{
+    for (int port = 0; port < detail()->ninputs(); port++)
+        if (input_ends_within(port, items))
+            return true;
+    return false;
+}
+
 size_t block::items_waiting(size_t port)
 {
     const gr::buffer_reader_sptr reader = detail()->input(unsigned(port));

@@ -9,37 +9,68 @@ namespace gr::uwa
 namespace
 {
 
-size_t channel_item_size(const channel_settings &settings)
+constexpr uint64_t shortest_tag_spacing = 16;
+
+size_t output_size(const uwa_channel_info &info, const channel_settings &settings)
 {
-    return uwa_signal_item_size(kernel::signal_named(settings.signal));
+    const bool is_complex = info.signal == UWA_SIGNAL_SYMBOLS || info.signal == UWA_SIGNAL_BASEBAND;
+    if (settings.gain_output && (info.taps > 1 || info.transmitters > 1 || !is_complex))
+        throw std::invalid_argument("only a flat channel on complex samples from one transmitter "
+                                    "has a gain output; for echoes, use an equalizer");
+    if (settings.soft_output && info.signal != UWA_SIGNAL_BITS)
+        throw std::invalid_argument(
+            "only a channel on bits has a soft output; for symbols, use a demapper");
+    return settings.soft_output ? sizeof(float) : uwa_signal_item_size(info.signal);
 }
 
 class channel_impl : public channel
 {
 public:
-    channel_impl(const std::string &model, const channel_settings &settings)
-        : channel(
-              "uwa_channel", streams(1, channel_item_size(settings)),
-              streams(checked_hydrophones(settings.hydrophones) * (settings.gain_output ? 2 : 1),
-                      channel_item_size(settings))),
-          d_settings(settings)
+    channel_impl(kernel::owner<uwa_channel> model, const uwa_channel_info &info,
+                 const channel_settings &settings)
+        : channel("uwa_channel", streams(info.transmitters, uwa_signal_item_size(info.signal)),
+                  streams(info.receivers * (settings.gain_output ? 2 : 1),
+                          output_size(info, settings))),
+          d_settings(settings),
+          d_channel(std::move(model)),
+          d_info(info)
     {
-        const uwa_channel_config config{kernel::signal_named(settings.signal), settings.sample_rate,
-                                        settings.carrier, 1, settings.hydrophones};
-        d_channel = kernel::create(uwa_channel_create, model.c_str(), &config, nullptr);
-        const bool flat = uwa_channel_get_info(d_channel.get())->taps == 1;
-        if (settings.gain_output && (!flat || config.signal == UWA_SIGNAL_PASSBAND))
-            throw std::invalid_argument("only a flat channel on complex samples has a gain output; "
-                                        "for echoes, use an equalizer");
-        channel_impl::set_snr_db(settings.snr_db);
+        set_tag_propagation_policy(TPP_DONT);
+        if (settings.ebn0_db && settings.snr_db != INFINITY)
+            throw std::invalid_argument("give snr_db or ebn0_db, not both");
+        if (settings.ebn0_db)
+            channel_impl::set_ebn0_db(*settings.ebn0_db);
+        else
+            channel_impl::set_snr_db(settings.snr_db);
+        if (settings.doppler)
+            channel_impl::set_doppler(*settings.doppler);
+        move({settings.speed, settings.swell, settings.swell_period});
+        if (settings.length > 0)
+            kernel::call(uwa_channel_set_length, d_channel.get(), settings.length);
     }
 
     void set_snr_db(double snr_db) override
     {
+        change(uwa_channel_set_snr, snr_db, d_settings.signal_power);
+    }
+
+    void set_ebn0_db(double ebn0_db) override
+    {
+        change(uwa_channel_set_ebn0, ebn0_db, d_settings.signal_power, d_settings.bit_rate);
+    }
+
+    void set_doppler(double hertz) override { change(uwa_channel_set_doppler, hertz); }
+
+    void set_speed(double speed) override
+    {
         const std::lock_guard lock(d_mutex);
-        kernel::call(uwa_channel_set_snr, d_channel.get(), snr_db, d_settings.signal_power,
-                     d_settings.band);
-        d_changed = true;
+        move({speed, d_motion.swell, d_motion.swell_period});
+    }
+
+    void set_swell(double swell, double period) override
+    {
+        const std::lock_guard lock(d_mutex);
+        move({d_motion.speed, swell, period});
     }
 
     double noise_power() const override
@@ -51,58 +82,145 @@ public:
     bool start() override
     {
         const std::lock_guard lock(d_mutex);
-        if (is_new_stream())
+        if (is_new_stream()) {
             uwa_channel_reset(d_channel.get(), d_settings.seed, d_runs++);
+            d_has_more = d_outlasted = false;
+        }
         d_changed = true;
         return true;
     }
 
-    void forecast(int, gr_vector_int &required) override { required[0] = input_is_done(0) ? 0 : 1; }
+    void forecast(int, gr_vector_int &required) override
+    {
+        for (size_t port = 0; port < required.size(); port++)
+            required[port] = d_has_more || input_is_done(port) ? 0 : 1;
+    }
 
     int general_work(int room, gr_vector_int &available, gr_vector_const_void_star &in,
                      gr_vector_void_star &out) override
     {
         const std::lock_guard lock(d_mutex);
-        const bool ended = input_ends_within(0, 0);
+        const bool ended = any_input_ends_within(0);
+        d_bits.resize(d_settings.soft_output ? room : 0);
+        void *const bits = d_bits.data();
+        void *const *streams = d_settings.soft_output ? &bits : out.data();
         size_t consumed = 0;
-        const size_t made = ended ? uwa_channel_flush(d_channel.get(), out.data(), room)
-                                  : uwa_channel_process(d_channel.get(), in.data(), available[0],
-                                                        &consumed, out.data(), room);
-        if (made > 0)
-            describe(out, made);
+        const size_t made =
+            ended ? uwa_channel_flush(d_channel.get(), streams, room)
+                  : uwa_channel_process(d_channel.get(), in.data(),
+                                        *std::min_element(available.begin(), available.end()),
+                                        &consumed, streams, room);
+        d_has_more = made == size_t(room);
+        if (d_settings.soft_output)
+            write_soft_bits(static_cast<float *>(out[0]), made);
+        if (d_settings.gain_output)
+            write_gains(out, made);
+        if (made > 0 && d_info.signal != UWA_SIGNAL_BITS)
+            tag_responses(made);
+        carry_tags(consumed);
+        if (uwa_error error; !d_outlasted && uwa_channel_check(d_channel.get(), &error) != UWA_OK) {
+            d_outlasted = true;
+            drop(error.message);
+        }
         consume_each(int(consumed));
         return ended && made == 0 ? WORK_DONE : int(made);
     }
 
 private:
-    void describe(const gr_vector_void_star &out, size_t made)
+    template <typename Function, typename... Arguments>
+    void change(Function function, Arguments... arguments)
     {
-        const uwa_response response = uwa_channel_response(d_channel.get(), nitems_written(0));
+        const std::lock_guard lock(d_mutex);
+        kernel::call(function, d_channel.get(), arguments...);
+        d_changed = true;
+    }
+
+    void move(const uwa_motion &motion)
+    {
+        kernel::call(uwa_channel_set_motion, d_channel.get(), &motion);
+        d_motion = motion;
+    }
+
+    void write_soft_bits(float *out, size_t count)
+    {
+        uwa_channel_llr(d_channel.get(), d_bits.data(), count, out);
+        flip_soft_bits(out, count, out);
+    }
+
+    void write_gains(const gr_vector_void_star &out, size_t count)
+    {
+        const size_t receivers = d_info.receivers;
+        d_gains.resize(count * receivers);
+        uwa_channel_responses(d_channel.get(), nitems_written(0), 1, count, d_gains.data());
+        for (size_t r = 0; r < receivers; r++)
+            for (size_t i = 0; i < count; i++)
+                static_cast<gr_complex *>(out[receivers + r])[i] = d_gains[i * receivers + r];
+    }
+
+    void tag_response(uint64_t offset, uint64_t time, bool too_fast)
+    {
+        const uwa_response response = uwa_channel_response(d_channel.get(), time);
         const auto noise_power = float(uwa_channel_get_noise_power(d_channel.get()));
+        const size_t size = response.transmitters * response.taps;
         for (size_t r = 0; r < response.receivers; r++) {
-            const uwa_complex *taps = response.values + r * response.taps;
-            if (d_changed)
-                add_item_tag(unsigned(r), nitems_written(0), pmt::mp("channel"),
-                             channel_state{{taps, taps + response.taps}, noise_power}.to_pmt(),
-                             alias_pmt());
-            if (d_settings.gain_output)
-                std::fill_n(static_cast<gr_complex *>(out[response.receivers + r]), made, *taps);
+            const uwa_complex *taps = response.values + r * size;
+            add_item_tag(unsigned(r), offset, pmt::mp("channel"),
+                         channel_state{{taps, taps + size}, noise_power, too_fast}.to_pmt(),
+                         alias_pmt());
         }
+    }
+
+    //! A tag that follows the fading has the response at the middle of its stretch.
+    void tag_responses(size_t count)
+    {
+        const uint64_t first = nitems_written(0);
+        const uint64_t spacing = d_info.steady;
+        const bool varies = spacing != UWA_FOREVER;
+        const bool follows =
+            varies && d_info.signal == UWA_SIGNAL_SYMBOLS && spacing >= shortest_tag_spacing;
+        if (d_changed && !(follows && first % spacing == 0))
+            tag_response(first, first, varies && !follows);
         d_changed = false;
+        if (follows)
+            for (uint64_t at = (first + spacing - 1) / spacing * spacing; at < first + count;
+                 at += spacing)
+                tag_response(at, at + spacing / 2, false);
+    }
+
+    void carry_tags(size_t consumed)
+    {
+        for (unsigned port = 0; port < d_info.transmitters; port++) {
+            get_tags_in_window(d_tags, port, 0, consumed);
+            for (gr::tag_t &tag : d_tags) {
+                tag.offset =
+                    std::max(uwa_channel_arrival(d_channel.get(), tag.offset), nitems_written(0));
+                for (unsigned r = 0; r < d_info.receivers; r++)
+                    add_item_tag(r, tag);
+            }
+        }
     }
 
     const channel_settings d_settings;
-    kernel::owner<uwa_channel> d_channel;
+    const kernel::owner<uwa_channel> d_channel;
+    const uwa_channel_info &d_info;
+    uwa_motion d_motion{};
     mutable std::mutex d_mutex;
-    bool d_changed = true;
+    bool d_changed = true, d_has_more = false, d_outlasted = false;
     uint64_t d_runs = 0;
+    std::vector<uint8_t> d_bits;
+    std::vector<uwa_complex> d_gains;
+    std::vector<gr::tag_t> d_tags;
 };
 
 } // namespace
 
-channel::sptr channel::make(const std::string &model, const channel_settings &settings)
+channel::sptr channel::make(const channel_definition &model, const channel_settings &settings)
 {
-    return gnuradio::make_block_sptr<channel_impl>(model, settings);
+    auto made = kernel::create_channel(
+        model, {kernel::signal_named(settings.signal, model), settings.sample_rate,
+                settings.carrier, settings.band, settings.transmitters, settings.hydrophones});
+    const uwa_channel_info &info = *uwa_channel_get_info(made.get());
+    return gnuradio::make_block_sptr<channel_impl>(std::move(made), info, settings);
 }
 
 } // namespace gr::uwa

@@ -32,7 +32,7 @@ protected:
         config.estimate = knowledge.estimate;
         if (!(knowledge.noise_power >= 0))
             throw std::invalid_argument("noise_power must be 0 or more");
-        if (!knowledge.channel.empty())
+        if (!knowledge.channel.spec.empty())
             config.taps = learn_from_spec();
         d_loop = kernel::create(uwa_turbo_loop_create, &config);
         this->set_frame(d_frame.symbols, d_frame.codewords * (decodes ? d_code.k : d_code.n));
@@ -53,7 +53,12 @@ private:
             throw std::invalid_argument("give a channel or estimate it, not both");
         if (d_knowledge.noise_power == 0)
             throw std::invalid_argument("with a channel, give its noise_power too");
-        const auto channel = kernel::create_channel(d_knowledge.channel, d_channels.size());
+        uwa_channel_config config{};
+        config.receivers = d_channels.size();
+        const auto channel = kernel::create_channel(d_knowledge.channel, config);
+        if (uwa_channel_get_info(channel.get())->is_random)
+            throw std::invalid_argument("a spec does not tell how a channel fades: leave it out, "
+                                        "so that tags do, or estimate it");
         const uwa_response response = uwa_channel_response(channel.get(), 0);
         for (size_t r = 0; r < d_channels.size(); r++)
             d_channels[r].response.assign(response.values + r * response.taps,
@@ -61,36 +66,60 @@ private:
         return response.taps;
     }
 
-    void learn_from_tags()
+    //! The state at the middle of each block; or only one, if the frame has no news.
+    std::vector<channel_state> follow_tags(size_t port)
     {
-        for (size_t r = 0; r < d_channels.size(); r++)
-            for (const gr::tag_t &tag : this->tags_named("channel", r)) {
-                if (const auto channel = channel_state::from_pmt(tag.value))
-                    d_channels[r] = *channel;
-                else
-                    this->drop("a channel tag needs a response and a noise_power");
-            }
+        std::vector<channel_state> states;
+        const size_t period = d_frame.prefix + d_frame.block;
+        const auto middle = [&] {
+            return d_frame.symbols - (d_frame.blocks - states.size() - 1) * period -
+                   d_frame.block / 2;
+        };
+        for (const gr::tag_t &tag : this->tags_named("channel", port)) {
+            const auto state = channel_state::from_pmt(tag.value);
+            while (!d_channels[port].response.empty() && states.size() < d_frame.blocks &&
+                   middle() < tag.offset)
+                states.push_back(d_channels[port]);
+            if (state)
+                d_channels[port] = *state;
+            else
+                this->drop("a channel tag needs a response and a noise_power");
+        }
+        if (states.size() < d_frame.blocks)
+            states.push_back(d_channels[port]);
+        return states;
     }
 
     uwa_estimate known_channel()
     {
-        if (d_knowledge.channel.empty())
-            learn_from_tags();
+        const size_t receivers = d_channels.size();
+        std::vector<std::vector<channel_state>> states;
         size_t taps = 0;
-        for (const channel_state &channel : d_channels)
-            taps = std::max(taps, channel.response.size());
-        if (taps == 0)
-            throw std::invalid_argument(
-                "the channel is unknown: no tag has come, so give a channel, or estimate it");
-        d_response.assign(d_channels.size() * taps, 0);
+        size_t segments = 1;
         d_noise_power.clear();
-        for (size_t r = 0; r < d_channels.size(); r++) {
-            std::copy(d_channels[r].response.begin(), d_channels[r].response.end(),
-                      &d_response[r * taps]);
+        for (size_t r = 0; r < receivers; r++) {
+            states.push_back(d_knowledge.channel.spec.empty() ? follow_tags(r)
+                                                              : std::vector{d_channels[r]});
+            segments = states[r].size() > 1 ? d_frame.blocks : segments;
+            for (const channel_state &state : states[r])
+                taps = std::max(taps, state.response.size());
             d_noise_power.push_back(d_knowledge.noise_power > 0 ? float(d_knowledge.noise_power)
                                                                 : d_channels[r].noise_power);
         }
-        return {{d_response.data(), 1, d_channels.size(), 1, taps}, d_noise_power.data()};
+        if (taps == 0)
+            throw std::invalid_argument(
+                "the channel is unknown: no tag has come, so give a channel, or estimate it");
+        if (d_channels[0].too_fast)
+            throw std::invalid_argument(
+                "the fading is too fast for tags: give it a lower doppler, or a longer block");
+        d_response.assign(segments * receivers * taps, 0);
+        for (size_t s = 0; s < segments; s++)
+            for (size_t r = 0; r < receivers; r++) {
+                const auto &response = states[r][std::min(s, states[r].size() - 1)].response;
+                std::copy(response.begin(), response.end(),
+                          &d_response[(s * receivers + r) * taps]);
+            }
+        return {{d_response.data(), segments, receivers, 1, taps}, d_noise_power.data()};
     }
 
     uwa_turbo_result receive()

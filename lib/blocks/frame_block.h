@@ -50,7 +50,7 @@ public:
             if (d_sent < d_made)
                 break;
             taken += gather(in, taken, offered - taken);
-            const bool ended = taken == offered && any_input_ends_within(taken);
+            const bool ended = taken == offered && this->any_input_ends_within(taken);
             if (d_held == 0 && ended && written == 0) {
                 this->consume_each(int(taken));
                 return this->WORK_DONE;
@@ -114,14 +114,6 @@ protected:
     }
 
 private:
-    bool any_input_ends_within(size_t items)
-    {
-        for (size_t port = 0; port < inputs(); port++)
-            if (this->input_ends_within(port, items))
-                return true;
-        return false;
-    }
-
     size_t gather(const gr_vector_const_void_star &in, size_t first, size_t offered)
     {
         const size_t count = std::min(offered, d_batch * d_in_length - d_held);

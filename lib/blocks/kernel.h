@@ -2,7 +2,7 @@
 #ifndef INCLUDED_UWA_KERNEL_H
 #define INCLUDED_UWA_KERNEL_H
 
-#include <gnuradio/uwa/code_definition.h>
+#include <gnuradio/uwa/definition.h>
 #include <memory>
 #include <new>
 #include <stdexcept>
@@ -54,16 +54,23 @@ owner<T> create(uwa_status (*function)(T **, Parameters...), Arguments... argume
 }
 
 //! A definition's arrays as the kernels take them. It points into the definition.
-class code_options
+class options
 {
 public:
-    explicit code_options(const code_definition &code, uwa_isa isa = UWA_ISA_AUTO)
+    explicit options(const std::vector<named_array> &arrays, uwa_isa isa = UWA_ISA_AUTO)
     {
-        for (const auto &[name, values] : code.arrays)
-            d_arrays.push_back({name.c_str(), UWA_ARRAY_INT32, values.data(), values.size()});
+        for (const named_array &array : arrays) {
+            const auto type = uwa_array_type(array.values.index());
+            std::visit(
+                [&](const auto &values) {
+                    d_arrays.push_back(
+                        {array.name.c_str(), type, values.data(), values.size(), array.stage});
+                },
+                array.values);
+        }
         d_options = {d_arrays.data(), d_arrays.size(), isa};
     }
-    code_options(const code_options &) = delete;
+    options(const options &) = delete;
 
     const uwa_options *get() const { return &d_options; }
 
@@ -74,15 +81,16 @@ private:
 
 inline owner<uwa_codec> create_codec(const code_definition &code, uwa_isa isa = UWA_ISA_AUTO)
 {
-    return create(uwa_codec_create, code.spec.c_str(), code_options(code, isa).get());
+    return create(uwa_codec_create, code.spec.c_str(), options(code.arrays, isa).get());
 }
 
-//! A channel on symbols.
-inline owner<uwa_channel> create_channel(const std::string &spec, size_t receivers = 1)
+//! By default on symbols.
+inline owner<uwa_channel> create_channel(const channel_definition &model,
+                                         const uwa_channel_config &config = {},
+                                         uwa_isa isa = UWA_ISA_AUTO)
 {
-    uwa_channel_config config{};
-    config.receivers = receivers;
-    return create(uwa_channel_create, spec.c_str(), &config, nullptr);
+    return create(uwa_channel_create, model.spec.c_str(), &config,
+                  options(model.arrays, isa).get());
 }
 
 inline uwa_constellation constellation(const std::string &modulation)
@@ -92,15 +100,17 @@ inline uwa_constellation constellation(const std::string &modulation)
     return points;
 }
 
-inline uwa_signal signal_named(const std::string &name)
+//! In the order of uwa_signal.
+inline constexpr const char *signal_names[] = {"symbols", "baseband", "passband", "bits"};
+
+inline uwa_signal signal_named(const std::string &name, const channel_definition &model)
 {
-    if (name == "symbols")
-        return UWA_SIGNAL_SYMBOLS;
-    if (name == "baseband")
-        return UWA_SIGNAL_BASEBAND;
-    if (name == "passband")
-        return UWA_SIGNAL_PASSBAND;
-    throw std::invalid_argument("signal must be 'symbols', 'baseband' or 'passband'");
+    if (name == "auto")
+        return uwa_channel_takes_bits(model.spec.c_str()) ? UWA_SIGNAL_BITS : UWA_SIGNAL_SYMBOLS;
+    for (size_t signal = 0; signal < std::size(signal_names); signal++)
+        if (name == signal_names[signal])
+            return uwa_signal(signal);
+    throw std::invalid_argument("signal must be 'symbols', 'baseband', 'passband' or 'bits'");
 }
 
 } // namespace gr::uwa::kernel

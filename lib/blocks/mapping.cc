@@ -72,6 +72,8 @@ private:
                 drop("a channel tag needs a response and a noise_power");
                 continue;
             }
+            if (channel->too_fast && inputs() == 1)
+                drop("the fading is too fast for tags: connect the channel's gain output");
             d_tagged_noise_power = channel->noise_power;
             d_tagged_gain.assign(symbols_at_once,
                                  channel->response.size() == 1 ? channel->response[0] : 1);

@@ -13,7 +13,7 @@ namespace gr::uwa
 template <typename Function, typename... Arguments>
 auto create_modem(Function function, const modem_settings &settings, Arguments... arguments)
 {
-    const kernel::code_options options(settings.code);
+    const kernel::options options(settings.code.arrays);
     const uwa_modem_config config{settings.profile.c_str(), settings.code.spec.c_str(),
                                   settings.baseband, settings.sample_rate, options.get()};
     return kernel::create(function, &config, arguments...);

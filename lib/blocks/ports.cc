@@ -46,8 +46,10 @@ pmt::pmt_t metadata_of(const pmt::pmt_t &pdu)
 
 pmt::pmt_t channel_state::to_pmt() const
 {
-    return with(with(pmt::make_dict(), "response", pmt::init_c32vector(response.size(), response)),
-                "noise_power", pmt::from_double(noise_power));
+    const pmt::pmt_t state =
+        with(with(pmt::make_dict(), "response", pmt::init_c32vector(response.size(), response)),
+             "noise_power", pmt::from_double(noise_power));
+    return too_fast ? with(state, "too_fast", pmt::PMT_T) : state;
 }
 
 std::optional<channel_state> channel_state::from_pmt(const pmt::pmt_t &value)
@@ -57,7 +59,8 @@ std::optional<channel_state> channel_state::from_pmt(const pmt::pmt_t &value)
     if (!pmt::is_c32vector(response) || pmt::length(response) == 0 ||
         !(pmt::is_real(noise_power) || pmt::is_integer(noise_power)))
         return std::nullopt;
-    return channel_state{pmt::c32vector_elements(response), float(pmt::to_double(noise_power))};
+    return channel_state{pmt::c32vector_elements(response), float(pmt::to_double(noise_power)),
+                         pmt::eq(entry(value, "too_fast"), pmt::PMT_T)};
 }
 
 } // namespace gr::uwa

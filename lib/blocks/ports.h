@@ -41,6 +41,7 @@ pmt::pmt_t metadata_of(const pmt::pmt_t &pdu);
 struct channel_state {
     std::vector<uwa_complex> response;
     float noise_power = 0;
+    bool too_fast = false; //!< the response does not hold until the next tag
 
     pmt::pmt_t to_pmt() const;
     static std::optional<channel_state> from_pmt(const pmt::pmt_t &value);

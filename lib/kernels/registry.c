@@ -3,6 +3,7 @@
 #include "codes/codec.h"
 #include "core/error.h"
 #include "core/maths.h"
+#include "core/spec_value.h"
 #include "equalizer/equalizer.h"
 
 /* clang-format off */
@@ -15,11 +16,25 @@
     FAMILY(isvg) \
     FAMILY(nsvg) \
     FAMILY(psvg) \
-    FAMILY(taps)
+    FAMILY(proakis_a) \
+    FAMILY(proakis_b) \
+    FAMILY(proakis_c) \
+    FAMILY(taps) \
+    FAMILY(rayleigh) \
+    FAMILY(rician) \
+    FAMILY(bellhop) \
+    FAMILY(replay) \
+    FAMILY(ambient) \
+    FAMILY(impulsive) \
+    FAMILY(recording) \
+    FAMILY(bsc) \
+    FAMILY(bec) \
+    FAMILY(gilbert_elliott)
 
 #define EQUALIZERS(FAMILY) \
     FAMILY(none) \
-    FAMILY(fde)
+    FAMILY(fde) \
+    FAMILY(rake)
 /* clang-format on */
 
 #define DECLARE_CODE(name) extern const uwa_codec_family uwa_##name##_family;
@@ -46,17 +61,29 @@ const uwa_family *uwa_family_at(uwa_kind kind, size_t index)
     return NULL;
 }
 
-uwa_status uwa_spec_file(uwa_kind kind, const char *spec, char *path, uwa_error *error)
+static void copy_value(const uwa_spec *spec, const char *key, char *text, size_t size)
 {
-    uwa_spec parsed;
-    path[0] = '\0';
-    UWA_TRY(uwa_spec_parse(&parsed, spec, kind, uwa_family_at, NULL, error));
-    for (size_t p = 0; p < parsed.family->param_count; p++) {
-        const uwa_text found = parsed.values[p].path;
-        if (found.start)
-            uwa_text_append(path, UWA_SPEC_MAX_LENGTH + 1, "%.*s", (int)found.length, found.start);
-    }
-    return UWA_OK;
+    const uwa_value *value = key ? uwa_spec_value(spec, key) : NULL;
+    if (!value)
+        uwa_text_append(text, size, "%s", spec->family->name);
+    else if (value->path.start)
+        uwa_text_append(text, size, "%.*s", (int)value->path.length, value->path.start);
+    else if (value->count)
+        uwa_value_append(value, &spec->family->params[uwa_spec_find(spec, key)], text, size);
+}
+
+uwa_status uwa_spec_get(uwa_kind kind, const char *spec, size_t stage, const char *key, char *text,
+                        uwa_error *error)
+{
+    uwa_pool pool = {0};
+    uwa_chain chain;
+    text[0] = '\0';
+    const uwa_status status =
+        uwa_chain_parse(&chain, spec, kind, uwa_family_at, NULL, &pool, error);
+    if (status == UWA_OK && stage >= 1 && stage <= chain.count)
+        copy_value(&chain.stages[stage - 1], key, text, UWA_SPEC_MAX_LENGTH + 1);
+    uwa_pool_release(&pool);
+    return status;
 }
 
 uwa_status uwa_codec_create(uwa_codec **codec, const char *spec, const uwa_options *options,
@@ -72,10 +99,26 @@ uwa_status uwa_channel_create(uwa_channel **channel, const char *spec,
                               const uwa_channel_config *config, const uwa_options *options,
                               uwa_error *error)
 {
-    uwa_spec parsed;
+    uwa_pool pool = {0};
+    uwa_chain chain;
     *channel = NULL;
-    UWA_TRY(uwa_spec_parse(&parsed, spec, UWA_KIND_CHANNEL, uwa_family_at, options, error));
-    return uwa_channel_open(channel, channels[parsed.family_index], &parsed, config, error);
+    uwa_status status =
+        uwa_chain_parse(&chain, spec, UWA_KIND_CHANNEL, uwa_family_at, options, &pool, error);
+    if (status == UWA_OK)
+        status = uwa_channel_open(channel, channels, &chain, config, error);
+    uwa_pool_release(&pool);
+    return status;
+}
+
+bool uwa_channel_takes_bits(const char *spec)
+{
+    uwa_pool pool = {0};
+    uwa_chain chain;
+    const bool takes_bits = uwa_chain_parse(&chain, spec, UWA_KIND_CHANNEL, uwa_family_at, NULL,
+                                            &pool, NULL) == UWA_OK &&
+                            channels[chain.stages[0].family_index]->model->flip_chance;
+    uwa_pool_release(&pool);
+    return takes_bits;
 }
 
 uwa_status uwa_equalizer_create(uwa_equalizer **equalizer, const char *spec,

@@ -58,7 +58,7 @@ def test_any_llrs_give_the_same_bits_on_every_instruction_set(llr):
         (lambda: uwa.Channel("psvg", signal="radio"), "'symbols'"),
         (lambda: uwa.Channel("psvg", signal="passband")([1j]), "real"),
         (lambda: uwa.Channel("psvg", snr_db=np.nan), "SNR"),
-        (lambda: uwa.Channel("taps", response=[]), "not all zero"),
+        (lambda: uwa.Channel("taps", response=[0]), "not all zero"),
         (lambda: uwa.Equalizer().equalize([1], [1, 1], 1), "no burst"),
         (lambda: uwa.Equalizer().equalize(np.ones(9), [1], 1, block=4), "whole blocks"),
         (lambda: uwa.Equalizer().equalize(np.ones(9), [1], 1, prior=[0]), "18 values"),

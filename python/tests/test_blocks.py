@@ -322,7 +322,7 @@ def test_the_modem_loses_no_pdu(baseband, sample_rate):
         (lambda: uwa.encoder("ldpc:n=5"), "nearest is 576"),
         (lambda: uwa.mapper("qam"), "no modulation"),
         (lambda: uwa.channel("psvg", gain_output=True), "flat"),
-        (lambda: uwa.channel("psvg", hydrophones=0), "hydrophones"),
+        (lambda: uwa.channel("psvg", hydrophones=65), "hydrophones"),
         (lambda: uwa.turbo_equalizer(CODE, estimate=True), "training=81"),
         (lambda: uwa.turbo_equalizer(CODE, channel="psvg"), "noise_power"),
         (lambda: uwa.error_counter(0), "frame_length"),

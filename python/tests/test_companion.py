@@ -9,6 +9,7 @@ import sys
 
 import numpy as np
 import pytest
+import samples
 import soundfile
 import yaml
 from conftest import ROOT
@@ -94,6 +95,11 @@ def test_every_block_is_made_as_companion_writes_it():
     platform.build_library([str(ROOT / "grc"), "/usr/share/gnuradio/grc/blocks"])
     pathlib.Path("file").touch()
     needed = {"path": "file", "framing": "uwa.Framing(training=99)"}
+    files = {
+        "uwa_bellhop": samples.arrivals(),
+        "uwa_replay": samples.watermark(),
+        "uwa_recording": samples.noise(),
+    }
     for definition in DEFINITIONS:
         fields = {field["id"]: field for field in definition["parameters"]}
         choices = [
@@ -102,7 +108,11 @@ def test_every_block_is_made_as_companion_writes_it():
         for choice in [[], *([choice] for choice in choices)]:
             graph = platform.make_flow_graph()
             block = graph.new_block(definition["id"])
-            for key, value in [("id", "made"), *needed.items(), *choice]:
+            on_bits = (
+                [("model", "bsc")] if {("signal", "bits"), ("signal", "soft")} & {*choice} else []
+            )
+            file = [("file", files.get(definition["id"], ""))]
+            for key, value in [("id", "made"), *needed.items(), *file, *on_bits, *choice]:
                 if key in block.params:
                     block.params[key].set_value(value)
             graph.rewrite()
@@ -110,7 +120,12 @@ def test_every_block_is_made_as_companion_writes_it():
                 param.validate()
                 assert param.is_valid(), (definition["id"], choice, param.get_error_messages())
             source = block.templates.render("make") or block.templates.render("var_make")
-            assert eval(source.split(" made = ")[-1], {"uwa": uwa}) is not None
+            made = eval(source.split(" made = ")[-1].split("\nself.")[0], {"uwa": uwa})
+            assert made is not None
+            for callback in block.get_callbacks() if block.is_dsp_block else []:
+                exec(callback.replace("self.made", "made"), {"made": made})
+            if isinstance(made, uwa.ber_curve):
+                made.stop()
 
 
 @pytest.mark.parametrize("snr_db, fer", [(8, 0), (0, 1)])
@@ -129,6 +144,27 @@ def test_ber_live_matches_the_simulator():
     setup = "ber_live(); graph.set_ebn0_db(1.2)"
     fer = float(run_until("ber_live", setup, "graph.errors.frame_errors() >= 3000"))
     assert fer == pytest.approx(simulated_fer(1.2), rel=0.07)
+
+
+def test_rician_link_matches_the_simulator():
+    compile_example("rician_link")
+    setup = "rician_link(); graph.set_ebn0_db(2); graph.set_spread(1000)"
+    fer = float(run_until("rician_link", setup, "graph.errors.frame_errors() >= 1500"))
+    fading = "rician:kfactor=4,doppler=1000,symbol_rate=4000"
+    results = uwa.simulate(
+        "ldpc:n=576", 2, fading, "none:interleave=off", modulation="qpsk", frame_errors=3000
+    )
+    assert fer == pytest.approx(results.curves[0].points[0].fer, rel=0.1)
+
+
+def test_rician_curve_is_drawn_beside_rayleighs():
+    compile_example("rician_curve")
+    drawn = "graph.curves.wait(0) and graph.curves.qwidget().pixmap() is not None"
+    run_until(
+        "rician_curve", "rician_curve()", f"{drawn} and not graph.curves.results.save('r.csv')"
+    )
+    rician, rayleigh = uwa.Results.load("r.csv").curves
+    assert len(rician.points) == 9 and rician.points[4].fer < rayleigh.points[4].fer / 5
 
 
 def test_ber_sweep_matches_the_simulator():

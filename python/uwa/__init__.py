@@ -25,10 +25,11 @@ from ._native import (
     turbo_equalizer,
     uncoded_ber,
 )
-from .arrays.channel import Channel
+from .arrays.channel import Channel, Limits
 from .arrays.codec import Codec, Decoded, bits_to_llr
 from .arrays.equalizer import Equalized, Equalizer
 from .code import Code
+from .curve_widget import ber_curve
 from .simulation import simulate
 from .simulation.results import Curve, Point, Results
 from .transfer import file_receiver, file_sender
@@ -48,9 +49,11 @@ __all__ = [
     "Equalized",
     "Equalizer",
     "Framing",
+    "Limits",
     "Point",
     "PowerMeter",
     "Results",
+    "ber_curve",
     "bits_to_llr",
     "channel",
     "decoder",

@@ -1,12 +1,15 @@
 """The kernels' tables of families, and the functions that write their specs."""
 
+import difflib
+import re
 from dataclasses import dataclass
-from typing import Any, Callable, Optional
+from typing import Any, Callable, Optional, Sequence
 
 import numpy as np
 
 from . import _native
 from .code import Code
+from .definition import define
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class Family:
         return self.name.replace("-", "_")
 
     def definition(self) -> Callable[..., str]:
-        def define(**values: Any) -> str:
+        def write(**values: Any) -> str:
             if values.get("file"):
                 values["file"] = f'"{values["file"]}"'
             settings = ",".join(
@@ -59,9 +62,9 @@ class Family:
             return _CHECKS[self.kind](f"{self.name}:{settings}")
 
         lines = "".join(f"\n{p.name} ({p.accepts}): {p.help}" for p in self.params)
-        define.__name__ = define.__qualname__ = self.identifier
-        define.__doc__ = f"{self.help} Returns the checked spec.\n{lines}"
-        return define
+        write.__name__ = write.__qualname__ = self.identifier
+        write.__doc__ = f"{self.help} Returns the checked spec.\n{lines}"
+        return write
 
 
 def _spell(value: Any) -> str:
@@ -74,8 +77,12 @@ def _spell(value: Any) -> str:
 
 
 def _check_channel(spec: str) -> str:
-    # On a waveform every delay is possible, so this checks no more than the spec itself.
-    return str(_native.Channel(spec, "baseband", 1000, 0, 1, None).spec())
+    """The spec stays as written, since its defaults depend on the signal."""
+    definition = define("channel", spec.rstrip(":"))
+    if not definition.arrays:  # on a waveform all is possible, so this checks only the spec itself
+        signal = "bits" if _native.takes_bits(spec) else "baseband"
+        _native.Channel(definition, signal, 10000, 12000, 0, 0, 0)
+    return definition
 
 
 def _check_equalizer(spec: str) -> str:
@@ -95,3 +102,10 @@ FAMILIES = tuple(
 )
 PROFILES: dict[str, dict[str, Any]] = {profile["name"]: profile for profile in _native.profiles()}
 MODULATIONS: list[str] = _native.modulations()
+
+
+def kind_of(spec: str, kinds: Sequence[str]) -> str:
+    """The kind whose family the spec names, or most nearly names."""
+    name = re.split("[:+]", spec)[0].strip().lower()[:100]
+    by_name = {family.name: family.kind for family in FAMILIES if family.kind in kinds}
+    return by_name[difflib.get_close_matches(name, by_name, 1, 0)[0]]

@@ -1,25 +1,22 @@
-"""Files through the modem and a channel: flowgraphs of the blocks that Companion offers."""
+"""Files through the modem: flowgraphs of the blocks that Companion offers."""
 
-import math
 import sys
 import threading
 from dataclasses import dataclass, field
 from typing import Any, Callable, Optional, Sequence
 
-import numpy as np
 import pmt
 from gnuradio import gr
 
 from . import _native
-from .families import PROFILES
 from .formats import files, sound
 from .messages import MessageSink, samples_of
 from .transfer import Unfinished, file_receiver, file_sender
 
-_FULL_SCALE = 0.999  # leaves room for rounding to integers
+FULL_SCALE = 0.999  # leaves room for rounding to integers
 
 
-def _run(graph: Any, title: str, share_done: Callable[[], float]) -> None:
+def run_to_end(graph: Any, title: str, share_done: Callable[[], float]) -> None:
     """Runs to the end, with progress on a terminal. Unlike top_block.run, it raises on Ctrl-C."""
     ended = threading.Event()
 
@@ -71,91 +68,16 @@ def send(
     modem = _native.modem_tx(profile, code, level_dbfs=level_dbfs)
     sender = file_sender(path, packet_size=modem.max_payload())
     with sound.create_recording(output, int(modem.sample_rate())) as recording:
-        sink = sound.SoundSink(recording, _FULL_SCALE)
+        sink = sound.SoundSink(recording, FULL_SCALE)
         graph = gr.top_block()
         graph.msg_connect(sender, "pdus", modem, "pdus")
         graph.connect(modem, sink)
-        _run(graph, "sending", lambda: float(modem.packets_sent() / sender.packets))
+        run_to_end(graph, "sending", lambda: float(modem.packets_sent() / sender.packets))
         if sink.error:
             raise sink.error
         if modem.dropped():
             raise ValueError("some packets could not be sent: split the file")
     return Sent(sender.size, sender.packets, sink.position / modem.sample_rate())
-
-
-class _Meter(gr.sync_block):
-    def __init__(self, recording: Any) -> None:
-        super().__init__("uwa_meter", [np.float32] * recording.channels, None)
-        self.meters = [_native.PowerMeter(recording.samplerate) for _ in range(recording.channels)]
-
-    def work(self, input_items: Any, output_items: Any) -> int:
-        for meter, samples in zip(self.meters, input_items):
-            meter.add(samples)
-        return len(input_items[0])
-
-
-@dataclass(frozen=True)
-class Propagated:
-    model: str
-    seconds: float
-    gain_db: float  # below 0 if the output had to be turned down so as not to clip
-
-
-def propagate(
-    path: files.Path,
-    output: files.Path,
-    model: str,
-    *,
-    snr_db: float = math.inf,
-    carrier: float = PROFILES["sea"]["carrier"],
-    band: float = PROFILES["sea"]["band"],
-    seed: int = 0,
-) -> Propagated:
-    """Passes a recording through a channel. Each of its own channels gets its own noise."""
-    files.check_distinct(path, output)
-    files.check_writable(output)
-    with sound.open_recording(path) as recording:
-        rate, name = recording.samplerate, files.name_of(path)
-        spec = _native.Channel(model, "passband", rate, carrier, 1, None).spec()
-        noisy = snr_db != math.inf
-        if noisy and not 0 < band / 2 <= min(carrier, rate / 2 - carrier):
-            raise ValueError(
-                f"{name} holds 0 to {rate / 2:g} Hz, so no SNR can be set in {band:g} Hz around "
-                f"{carrier:g} Hz: give the signal's own carrier and band"
-            )
-
-        def run_into(sink: Any, title: str, **noise: float) -> Any:
-            source, graph = sound.SoundSource(recording), gr.top_block()
-            for index in range(recording.channels):
-                block = _native.channel(
-                    model,
-                    signal="passband",
-                    sample_rate=rate,
-                    carrier=carrier,
-                    band=band if noisy else 0,
-                    seed=seed + (index << 32),
-                    **noise,
-                )
-                graph.connect((source, index), block, (sink, index))
-            _run(graph, title, lambda: float(source.position / max(recording.frames, 1)))
-            if source.broken:
-                raise ValueError(f"{name} is damaged after {source.position / rate:.1f} s")
-            return sink
-
-        meters, noise = run_into(_Meter(recording), "measuring").meters, {}
-        if noisy:
-            noise = {"snr_db": snr_db, "signal_power": max(meter.power for meter in meters)}
-            if noise["signal_power"] == 0:
-                raise ValueError(f"{name} is silent, so it has no SNR to set")
-            meters = run_into(_Meter(recording), "finding the peak", **noise).meters
-
-        subtype = recording.subtype if recording.subtype in sound.SUBTYPES else "PCM_16"
-        gain = _FULL_SCALE / max(_FULL_SCALE, *(meter.peak for meter in meters))
-        with sound.create_recording(output, rate, recording.channels, subtype) as result:
-            sink = run_into(sound.SoundSink(result, gain), "writing", **noise)
-            if sink.error:
-                raise sink.error
-    return Propagated(spec, sink.position / rate, 20 * math.log10(gain))
 
 
 @dataclass
@@ -199,7 +121,7 @@ def receive(
         _listen(graph, modem, "reports", result.packets, pmt.to_python)
         for port in plots:
             _listen(graph, modem, port, result.plots[port], samples_of)
-        _run(graph, "receiving", lambda: float(source.position / max(recording.frames, 1)))
+        run_to_end(graph, "receiving", lambda: float(source.position / max(recording.frames, 1)))
         if source.broken:
             result.damaged_after_s = source.position / recording.samplerate
     if receiver.error:

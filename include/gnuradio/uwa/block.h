@@ -5,7 +5,7 @@
 #include <functional>
 #include <gnuradio/block.h>
 #include <gnuradio/uwa/api.h>
-#include <gnuradio/uwa/code_definition.h>
+#include <gnuradio/uwa/definition.h>
 
 namespace gr::uwa
 {
@@ -36,6 +36,7 @@ protected:
 
     //! Whether an input has ended, and holds no more than \p items unread items.
     bool input_ends_within(size_t port, size_t items);
+    bool any_input_ends_within(size_t items);
     bool input_is_done(size_t port);
     size_t items_waiting(size_t port);
 

@@ -8,9 +8,9 @@ namespace gr::uwa
 
 //! How an equaliser knows the channel: by `estimate`, or else from `channel`, or else from tags.
 struct channel_knowledge {
-    bool estimate = false;  //!< from the framing's training
-    std::string channel;    //!< a spec
-    double noise_power = 0; //!< with `channel`, or to override the tags'
+    bool estimate = false;      //!< from the framing's training
+    channel_definition channel; //!< one that does not fade
+    double noise_power = 0;     //!< with `channel`, or to override the tags'
     size_t hydrophones = 1;
 };
 

@@ -4,7 +4,7 @@
 #include <gnuradio/fec/generic_decoder.h>
 #include <gnuradio/fec/generic_encoder.h>
 #include <gnuradio/uwa/api.h>
-#include <gnuradio/uwa/code_definition.h>
+#include <gnuradio/uwa/definition.h>
 
 namespace gr::uwa
 {

@@ -1,208 +1,278 @@
-/*
- * Fixed multipath as a sparse filter, so that it costs by its paths and not by its length.
- * A path between samples is spread over its neighbours by a windowed sinc.
- */
 #include "channel/multipath.h"
 
+#include "channel/branches.h"
+#include "channel/fading.h"
+#include "channel/history.h"
+#include "core/dispatch.h"
 #include "core/error.h"
-#include "core/filter.h"
 #include "core/maths.h"
 
 #include <string.h>
 
-enum { CHUNK = 1024, MIN_LOOKAHEAD = 24, MAX_LOOKAHEAD = 512 };
+enum { MAX_FADING_LINKS = 4096 };
+static const double usual_kfactor = 4, usual_symbol_rate = 4000;
+static const double steady_cycles = 0.05; /* of Doppler: a gain strays by -21 dB from its mean */
 
 typedef struct {
-    bool is_real;
-    size_t item_size, receivers;
-    size_t taps, lookahead;
-    uwa_complex *response; /* [receivers][taps], all alike */
-    size_t *lags;          /* [lag_count]: the taps that are not zero */
-    size_t lag_count;
-    char *history; /* [capacity] samples; the taps - 1 before `next` are the latest input */
-    size_t next, capacity;
-    size_t to_skip;  /* outputs from before time 0, still to be dropped */
-    size_t to_flush; /* zeros still to be fed at the end */
+    uwa_channel_info *info;
+    bool is_real, fades;
+    size_t floats; /* in a sample */
+    uwa_branches paths;
+    uwa_sparse_kernel *filter;
+    uwa_fading fading;
+    uwa_history history;
+    uint64_t made;
+    float in_phase[2 * UWA_CHUNK], quadrature[2 * UWA_CHUNK];
+    uwa_complex gains[UWA_CHUNK];
 } multipath;
 
-static bool is_whole(double delay)
+/* Each of these makes the outputs that end on the latest `count` inputs. */
+static void filter_fixed(multipath *self, size_t count, void *const *out, size_t first)
 {
-    return fabs(delay - round(delay)) < 1e-6;
-}
-
-/* A real signal's phase turns through its Hilbert transform, whose kernel is (1 - cos pi t) / pi t.
- */
-static uwa_complex spread(uwa_complex gain, double time, bool is_real)
-{
-    if (!is_real)
-        return gain * (float)uwa_sinc(time);
-    const double hilbert = sin(M_PI * time / 2) * uwa_sinc(time / 2);
-    return (float)(crealf(gain) * uwa_sinc(time) - cimagf(gain) * hilbert);
-}
-
-static bool needs_spreading(const uwa_path *path, bool is_real)
-{
-    return !is_whole(path->delay) || (is_real && cimagf(path->gain) != 0);
-}
-
-static void add_path(multipath *self, const uwa_path *path, const uwa_channel_config *config)
-{
-    uwa_complex gain = path->gain;
-    if (config->signal == UWA_SIGNAL_BASEBAND)
-        gain *= uwa_phasor(-2 * M_PI * config->carrier * path->delay / config->sample_rate);
-    if (!needs_spreading(path, self->is_real)) {
-        self->response[self->lookahead + (size_t)round(path->delay)] += gain;
-        return;
+    const uwa_branch *branch = self->paths.branches;
+    const float *in = uwa_history_latest(&self->history, 0, count);
+    float *restrict sum = (float *)out[0] + first * self->floats;
+    self->filter(&branch->in_phase, in, count * self->floats, sum);
+    if (branch->quadrature.count > 0) {
+        self->filter(&branch->quadrature, in, 2 * count, self->quadrature);
+        for (size_t i = 0; i < count; i++) {
+            sum[2 * i] -= self->quadrature[2 * i + 1];
+            sum[2 * i + 1] += self->quadrature[2 * i];
+        }
     }
-    const size_t first = (size_t)ceil(path->delay - 1e-6);
-    for (size_t tap = first; tap < first + 2 * self->lookahead; tap++) {
-        const double time = (double)tap - (double)self->lookahead - path->delay;
-        self->response[tap] += spread(gain, time, self->is_real) *
-                               (float)uwa_kaiser_window(time / (double)self->lookahead);
+    for (size_t r = 1; r < self->info->receivers; r++)
+        memcpy((float *)out[r] + first * self->floats, sum, count * self->history.item_size);
+}
+
+static void add_faded(const multipath *self, size_t count, float *restrict sum)
+{
+    const float *gains = (const float *)self->gains;
+    const float *x = self->in_phase;
+    for (size_t i = 0; self->is_real && i < count; i++)
+        sum[i] += gains[2 * i] * x[i] - gains[2 * i + 1] * self->quadrature[i];
+    for (size_t i = 0; !self->is_real && i < count; i++) {
+        sum[2 * i] += gains[2 * i] * x[2 * i] - gains[2 * i + 1] * x[2 * i + 1];
+        sum[2 * i + 1] += gains[2 * i] * x[2 * i + 1] + gains[2 * i + 1] * x[2 * i];
     }
 }
 
-static uwa_status choose_lengths(multipath *self, const uwa_channel_config *config,
-                                 const uwa_path *paths, size_t count, uwa_error *error)
+static void filter_fading(multipath *self, size_t count, void *const *out, size_t first)
 {
-    /* Two thirds of a millisecond keeps a turned phase exact from 2 kHz up. */
-    const double reach = fmin(fmax(config->sample_rate / 1500, MIN_LOOKAHEAD), MAX_LOOKAHEAD);
-    size_t tail = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (paths[i].delay > UWA_MAX_DELAY)
-            return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
-                            "a path is delayed by %.0f samples, past the limit of %d",
-                            paths[i].delay, UWA_MAX_DELAY);
-        const size_t width = needs_spreading(&paths[i], self->is_real) ? (size_t)reach : 0;
-        self->lookahead = uwa_max(self->lookahead, width);
-        tail = uwa_max(tail, (size_t)ceil(paths[i].delay - 1e-6) + (width ? width - 1 : 0));
-    }
-    self->taps = self->lookahead + 1 + tail;
-    return UWA_OK;
+    const size_t receivers = self->info->receivers;
+    const size_t transmitters = self->info->transmitters;
+    for (size_t r = 0; r < receivers; r++)
+        memset((float *)out[r] + first * self->floats, 0, count * self->history.item_size);
+    for (size_t p = 0; p < self->paths.count; p++)
+        for (size_t t = 0; t < transmitters; t++) {
+            const float *in = uwa_history_latest(&self->history, t, count);
+            self->filter(&self->paths.branches[p].in_phase, in, count * self->floats,
+                         self->in_phase);
+            if (self->is_real)
+                self->filter(&self->paths.branches[p].quadrature, in, count, self->quadrature);
+            for (size_t r = 0; r < receivers; r++) {
+                uwa_fading_gains(&self->fading, (p * receivers + r) * transmitters + t, self->made,
+                                 count, self->gains);
+                add_faded(self, count, (float *)out[r] + first * self->floats);
+            }
+        }
 }
 
-uwa_status uwa_multipath_init(void *object, const uwa_channel_setup *setup, const uwa_path *paths,
-                              size_t count, uwa_error *error)
-{
-    multipath *self = object;
-    const uwa_channel_config *config = setup->config;
-    if (config->transmitters != 1)
-        return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED, "%s has one transmitter, not %zu",
-                        setup->spec->family->name, config->transmitters);
-    self->is_real = config->signal == UWA_SIGNAL_PASSBAND;
-    self->item_size = uwa_signal_item_size(config->signal);
-    self->receivers = config->receivers;
-    UWA_TRY(choose_lengths(self, config, paths, count, error));
-    self->capacity = 2 * (self->taps + CHUNK);
-    self->response = UWA_NEW(setup->pool, uwa_complex, self->receivers * self->taps);
-    self->lags = UWA_NEW(setup->pool, size_t, self->taps);
-    self->history = uwa_pool_alloc(setup->pool, self->capacity, self->item_size);
-    if (setup->pool->failed)
-        return UWA_OUT_OF_MEMORY(error);
-
-    for (size_t i = 0; i < count; i++)
-        add_path(self, &paths[i], config);
-    for (size_t tap = 0; tap < self->taps; tap++)
-        if (self->response[tap] != 0)
-            self->lags[self->lag_count++] = tap;
-    for (size_t r = 1; r < self->receivers; r++)
-        memcpy(self->response + r * self->taps, self->response, self->taps * sizeof(uwa_complex));
-    *setup->info = (uwa_channel_info){.transmitters = 1,
-                                      .receivers = self->receivers,
-                                      .taps = self->taps,
-                                      .tail = self->taps - 1 - self->lookahead,
-                                      .paths = paths,
-                                      .path_count = count};
-    return UWA_OK;
-}
-
-static void reset(void *object, uint64_t seed, uint64_t index)
-{
-    multipath *self = object;
-    self->next = self->to_flush = self->taps - 1;
-    self->to_skip = self->lookahead;
-    memset(self->history, 0, self->next * self->item_size);
-}
-
-static void add_real(float *restrict sum, const float *restrict x, float gain, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        sum[i] += gain * x[i];
-}
-
-static void add_complex(uwa_complex *restrict sum, const uwa_complex *restrict x, uwa_complex gain,
-                        size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        sum[i] += gain * x[i];
-}
-
-/* The outputs that end on the latest `count` inputs. */
-static void filter(const multipath *self, size_t count, void *out)
-{
-    memset(out, 0, count * self->item_size);
-    for (size_t i = 0; i < self->lag_count; i++) {
-        const void *x = self->history + (self->next - count - self->lags[i]) * self->item_size;
-        const uwa_complex gain = self->response[self->lags[i]];
-        if (cimagf(gain) == 0)
-            add_real(out, x, crealf(gain), count * self->item_size / sizeof(float));
-        else
-            add_complex(out, x, gain, count);
-    }
-}
-
-static void remember(multipath *self, const char *in, size_t count)
-{
-    const size_t size = self->item_size;
-    if (self->next + count > self->capacity) {
-        const size_t kept = self->taps - 1;
-        memmove(self->history, self->history + (self->next - kept) * size, kept * size);
-        self->next = kept;
-    }
-    if (in)
-        memcpy(self->history + self->next * size, in, count * size);
-    else
-        memset(self->history + self->next * size, 0, count * size);
-    self->next += count;
-}
-
-/* `in` is NULL for zeros. */
 static size_t process(void *object, const void *const *in, size_t in_count, size_t *consumed,
                       void *const *out, size_t room)
 {
     multipath *self = object;
-    const size_t size = self->item_size;
     size_t made = 0;
     for (*consumed = 0; *consumed < in_count && made < room;) {
-        const size_t wanted = self->to_skip > 0 ? self->to_skip : room - made;
-        const size_t count = uwa_min(uwa_min(in_count - *consumed, wanted), CHUNK);
-        remember(self, in ? (const char *)in[0] + *consumed * size : NULL, count);
+        /* The outputs from before time 0 are dropped. */
+        const size_t early = self->paths.lookahead - (size_t)(self->history.count - self->made);
+        size_t count =
+            uwa_min(uwa_min(in_count - *consumed, early ? early : room - made), UWA_CHUNK);
+        if (self->fades && !early)
+            count = uwa_fading_seek(&self->fading, self->made, count);
+        uwa_history_push(&self->history, in, *consumed, count);
         *consumed += count;
-        if (self->to_skip > 0) {
-            self->to_skip -= count;
-        } else {
-            filter(self, count, (char *)out[0] + made * size);
-            made += count;
-        }
+        if (early)
+            continue;
+        (self->fades ? filter_fading : filter_fixed)(self, count, out, made);
+        made += count;
+        self->made += count;
     }
-    for (size_t r = 1; r < self->receivers && made > 0; r++)
-        memcpy(out[r], out[0], made * size);
     return made;
 }
 
-static size_t flush(void *object, void *const *out, size_t room)
+static void restart(void *object)
 {
     multipath *self = object;
-    size_t consumed = 0;
-    const size_t made = process(self, NULL, self->to_flush, &consumed, out, room);
-    self->to_flush -= consumed;
-    return made;
+    uwa_history_clear(&self->history);
+    self->made = 0;
 }
 
-static uwa_response response(void *object, uint64_t time)
+static size_t padding(const void *object)
 {
-    const multipath *self = object;
-    return (uwa_response){self->response, 1, self->receivers, 1, self->taps};
+    return ((const multipath *)object)->paths.taps - 1;
 }
 
-const uwa_channel_model uwa_multipath_model = {sizeof(multipath), reset, process, flush, response};
+/* Adds turn * gains[i] * the filter to the taps at values + i * stride. */
+static void add_taps(const multipath *self, const uwa_sparse_filter *filter, uwa_complex turn,
+                     size_t count, size_t stride, uwa_complex *values)
+{
+    for (size_t k = 0; k < filter->count; k++) {
+        uwa_complex *tap = values + filter->lags[k] / self->floats;
+        const uwa_complex weight = turn * filter->weights[k];
+        for (size_t i = 0; i < count; i++)
+            tap[i * stride] +=
+                self->is_real ? crealf(weight * self->gains[i]) : weight * self->gains[i];
+    }
+}
+
+static void responses(void *object, uint64_t time, uint64_t step, size_t count, uwa_complex *values)
+{
+    multipath *self = object;
+    const size_t links = self->info->receivers * self->info->transmitters;
+    const size_t size = links * self->paths.taps;
+    memset(values, 0, count * size * sizeof *values);
+    for (size_t done = 0, run = 1; done < count; done += run) {
+        const uint64_t now = time + done * step;
+        if (self->fades)
+            run = uwa_fading_seek(&self->fading, now,
+                                  step == 1 ? uwa_min(count - done, UWA_CHUNK) : 1);
+        for (size_t link = 0; link < self->paths.count * links; link++) {
+            const uwa_branch *branch = &self->paths.branches[link / links];
+            uwa_complex *taps = values + done * size + link % links * self->paths.taps;
+            self->gains[0] = 1;
+            if (self->fades)
+                uwa_fading_gains(&self->fading, link, now, run, self->gains);
+            add_taps(self, &branch->in_phase, 1, run, size, taps);
+            add_taps(self, &branch->quadrature, I, run, size, taps);
+        }
+    }
+}
+
+static uwa_status set_doppler(void *object, double hertz, uwa_error *error)
+{
+    multipath *self = object;
+    const double rate = self->info->sample_rate;
+    if (!self->fades || self->fading.config.hold)
+        return UWA_ERROR_UNSUPPORTED;
+    if (hertz != 0 && rate == 0)
+        return UWA_FAIL(error, UWA_ERROR_SPEC,
+                        "on symbols, doppler needs their rate, as in symbol_rate=4000");
+    if (!(hertz >= 0 && hertz <= rate / 2))
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "doppler must be from 0 to half the rate, %g Hz, not %g", rate / 2, hertz);
+    uwa_fading_set_doppler(&self->fading, hertz ? hertz / rate : 0, self->made);
+    self->info->steady =
+        self->fading.step ? (uint64_t)fmax(steady_cycles * rate / hertz, 1) : UWA_FOREVER;
+    return UWA_OK;
+}
+
+static uwa_status check_keys(const uwa_channel_setup *setup, uwa_fading_kind kind, uwa_error *error)
+{
+    static const char *const for_fading[] = {"doppler", "block", "correlation"};
+    const uwa_spec *spec = setup->spec;
+    const char *name = spec->family->name;
+    for (size_t i = 0; kind == UWA_FADING_NONE && i < UWA_COUNT_OF(for_fading); i++)
+        if (uwa_spec_value(spec, for_fading[i])->given)
+            return UWA_FAIL(error, UWA_ERROR_SPEC,
+                            "%s: %s is for paths that fade: add fading=rayleigh or fading=rician",
+                            name, for_fading[i]);
+    if (kind == UWA_FADING_NONE && setup->config.transmitters > 1)
+        return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
+                        "%s: several transmitters need a first stage that fades, such as rayleigh",
+                        name);
+    if (kind != UWA_FADING_RICIAN && uwa_spec_value(spec, "kfactor")->given)
+        return UWA_FAIL(error, UWA_ERROR_SPEC, "%s: kfactor needs fading=rician", name);
+    if (uwa_spec_value(spec, "doppler")->given && uwa_spec_value(spec, "block")->given)
+        return UWA_FAIL(error, UWA_ERROR_SPEC, "%s: give doppler or block, not both", name);
+    return UWA_OK;
+}
+
+/* A key's value, or else a default that the printed spec will show. */
+static double or_default(uwa_spec *spec, const char *key, double usual)
+{
+    const double number = uwa_spec_number(spec, key, usual);
+    uwa_spec_set(spec, uwa_spec_find(spec, key), number);
+    return number;
+}
+
+static uint64_t choose_hold(const uwa_channel_setup *setup)
+{
+    if (uwa_spec_value(setup->spec, "doppler")->given)
+        return 0;
+    double samples = or_default(setup->spec, "block", 1);
+    if (setup->config.signal != UWA_SIGNAL_SYMBOLS)
+        samples *=
+            setup->config.sample_rate / or_default(setup->spec, "symbol_rate", usual_symbol_rate);
+    return (uint64_t)fmin(fmax(round(samples), 1), 1e15);
+}
+
+static uwa_status init_fading(multipath *self, const uwa_channel_setup *setup, uwa_fading_kind kind,
+                              uwa_error *error)
+{
+    const uwa_fading_config config = {
+        .paths = self->paths.count,
+        .receivers = setup->config.receivers,
+        .transmitters = setup->config.transmitters,
+        .levels = self->paths.levels,
+        .kfactor =
+            kind == UWA_FADING_RICIAN ? or_default(setup->spec, "kfactor", usual_kfactor) : 0,
+        .correlation = uwa_spec_number(setup->spec, "correlation", 0),
+        .hold = choose_hold(setup),
+        .isa = setup->spec->options.isa};
+    uwa_fading_init(&self->fading, &config, setup->pool);
+    self->info->is_random = true;
+    self->info->in_steps = config.hold > 0;
+    self->info->steady = config.hold;
+    return config.hold ? UWA_OK
+                       : set_doppler(self, uwa_spec_number(setup->spec, "doppler", 0), error);
+}
+
+uwa_status uwa_multipath_init(void *object, const uwa_channel_setup *setup, uwa_path *paths,
+                              size_t count, uwa_fading_kind fading, uwa_error *error)
+{
+    static const uwa_stage_type stage = {restart, process, padding};
+    multipath *self = object;
+    const uwa_channel_config *config = &setup->config;
+    const size_t item_size = uwa_signal_item_size(config->signal);
+    const uwa_fading_kind kind = (uwa_fading_kind)uwa_spec_number(setup->spec, "fading", fading);
+    UWA_TRY(check_keys(setup, kind, error));
+    self->info = setup->info;
+    self->is_real = config->signal == UWA_SIGNAL_PASSBAND;
+    self->fades = kind != UWA_FADING_NONE;
+    self->floats = item_size / sizeof(float);
+    self->filter = UWA_DISPATCH(uwa_sparse_filter, setup->spec->options.isa);
+    if (self->fades && count * config->receivers * config->transmitters > MAX_FADING_LINKS)
+        return UWA_FAIL(
+            error, UWA_ERROR_ARGUMENT,
+            "%s: paths times hydrophones times transmitters must be at most %d to fade, not %zu",
+            setup->spec->family->name, MAX_FADING_LINKS,
+            count * config->receivers * config->transmitters);
+    UWA_TRY(uwa_branches_init(&self->paths, setup, paths, count, self->fades,
+                              uwa_spec_number(setup->spec, "normalize", 1) != 0, error));
+    if (self->fades)
+        UWA_TRY(init_fading(self, setup, kind, error));
+    self->info->taps = self->paths.taps;
+    self->info->tail = self->paths.taps - 1 - self->paths.lookahead;
+    self->info->paths = paths;
+    self->info->path_count = count;
+    uwa_history_init(&self->history, config->transmitters, item_size, self->paths.taps - 1,
+                     setup->pool);
+    uwa_pipeline_append(setup->pipeline, &stage, self, config->receivers, item_size, setup->pool);
+    return setup->pool->failed ? UWA_OUT_OF_MEMORY(error) : UWA_OK;
+}
+
+static void reset(void *object, uint64_t seed)
+{
+    uwa_fading_reset(&((multipath *)object)->fading, seed);
+}
+
+static void release(void *object)
+{
+    uwa_fading_release(&((multipath *)object)->fading);
+}
+
+const uwa_channel_model uwa_multipath_model = {.size = sizeof(multipath),
+                                               .reset = reset,
+                                               .release = release,
+                                               .responses = responses,
+                                               .set_doppler = set_doppler};

@@ -40,3 +40,9 @@ double uwa_root_raised_cosine(double time, double roll_off)
     const double late = uwa_sinc(roll_off * time - 0.25) * cos(M_PI * (time - 0.25));
     return flat + roll_off * (early + late);
 }
+
+double uwa_raised_cosine(double time, double roll_off)
+{
+    return uwa_sinc(time) * M_PI / 4 *
+           (uwa_sinc(roll_off * time + 0.5) + uwa_sinc(roll_off * time - 0.5));
+}

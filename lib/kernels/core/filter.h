@@ -14,4 +14,7 @@ double uwa_kaiser_half_width(double transition);
 /* The root-raised-cosine pulse of unit energy, at a time in symbols. */
 double uwa_root_raised_cosine(double time, double roll_off);
 
+/* That pulse after its matched filter: 1 at time 0, and 0 at the other whole symbols. */
+double uwa_raised_cosine(double time, double roll_off);
+
 #endif

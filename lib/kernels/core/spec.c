@@ -25,17 +25,38 @@ static uwa_status find_family(uwa_text name, uwa_kind kind, uwa_family_list *fam
                     UWA_QUOTE(name), uwa_suggestion_advice(&suggestion));
 }
 
-/* A + starts a new stage only before a family's name, so that 1e+3 stays a number. */
-static bool is_chain(uwa_text rest, uwa_kind kind, uwa_family_list *families)
+/* Inside a value, a + starts a stage only before a family's name, so that 1e+3 stays a number. */
+static uwa_text take_stage(uwa_text *rest, uwa_kind kind, uwa_family_list *families)
 {
-    size_t index = 0;
-    (void)uwa_text_split(&rest, '+');
-    while (rest.start) {
-        uwa_text stage = uwa_text_split(&rest, '+');
-        if (find_family(uwa_text_split(&stage, ':'), kind, families, &index, NULL) == UWA_OK)
-            return true;
+    uwa_text stage = uwa_text_split(rest, '+');
+    while (rest->start && memchr(stage.start, '=', stage.length)) {
+        uwa_text after = *rest;
+        const uwa_text piece = uwa_text_split(&after, '+');
+        uwa_text settings = piece;
+        size_t index = 0;
+        if (find_family(uwa_text_split(&settings, ':'), kind, families, &index, NULL) == UWA_OK)
+            break;
+        stage.length = (size_t)(piece.start - stage.start) + piece.length;
+        *rest = after;
     }
-    return false;
+    return stage;
+}
+
+static uwa_status split_stages(const char *string, uwa_kind kind, uwa_family_list *families,
+                               uwa_text *stages, size_t *count, uwa_error *error)
+{
+    if (string && strnlen(string, UWA_SPEC_MAX_LENGTH + 1) > UWA_SPEC_MAX_LENGTH)
+        return UWA_FAIL(error, UWA_ERROR_SPEC, "a spec has at most %d characters",
+                        UWA_SPEC_MAX_LENGTH);
+    uwa_text rest = uwa_text_of(string ? string : "");
+    *count = 0;
+    do {
+        if (*count == UWA_SPEC_MAX_STAGES)
+            return UWA_FAIL(error, UWA_ERROR_SPEC, "a chain has at most %d stages",
+                            UWA_SPEC_MAX_STAGES);
+        stages[(*count)++] = take_stage(&rest, kind, families);
+    } while (rest.start);
+    return UWA_OK;
 }
 
 static uwa_status find_param(const uwa_family *family, uwa_text key, size_t *index,
@@ -95,23 +116,65 @@ static uwa_status parse_settings(uwa_spec *spec, uwa_text rest, uwa_error *error
     return UWA_OK;
 }
 
-uwa_status uwa_spec_parse(uwa_spec *spec, const char *string, uwa_kind kind,
-                          uwa_family_list *families, const uwa_options *options, uwa_error *error)
+static uwa_status parse_stage(uwa_spec *spec, uwa_text rest, size_t stage, uwa_kind kind,
+                              uwa_family_list *families, const uwa_options *options,
+                              uwa_error *error)
 {
     memset(spec, 0, sizeof *spec);
-    if (string && strnlen(string, UWA_SPEC_MAX_LENGTH + 1) > UWA_SPEC_MAX_LENGTH)
-        return UWA_FAIL(error, UWA_ERROR_SPEC, "a spec has at most %d characters",
-                        UWA_SPEC_MAX_LENGTH);
-    uwa_text rest = uwa_text_of(string ? string : "");
-    if (is_chain(rest, kind, families))
-        return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
-                        "stages cannot be chained with +: name one %s", uwa_kind_name(kind));
+    spec->stage = stage;
     UWA_TRY(find_family(uwa_text_split(&rest, ':'), kind, families, &spec->family_index, error));
     spec->family = families(kind, spec->family_index);
     UWA_TRY(parse_settings(spec, rest, error));
     if (options)
         spec->options = *options;
     return uwa_isa_select(spec->options.isa, &spec->options.isa, error);
+}
+
+uwa_status uwa_spec_parse(uwa_spec *spec, const char *string, uwa_kind kind,
+                          uwa_family_list *families, const uwa_options *options, uwa_error *error)
+{
+    uwa_text stages[UWA_SPEC_MAX_STAGES];
+    size_t count = 0;
+    UWA_TRY(split_stages(string, kind, families, stages, &count, error));
+    if (count > 1)
+        return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
+                        "stages cannot be chained with +: name one %s", uwa_kind_name(kind));
+    return parse_stage(spec, stages[0], 1, kind, families, options, error);
+}
+
+uwa_status uwa_chain_parse(uwa_chain *chain, const char *string, uwa_kind kind,
+                           uwa_family_list *families, const uwa_options *options, uwa_pool *pool,
+                           uwa_error *error)
+{
+    uwa_text stages[UWA_SPEC_MAX_STAGES];
+    UWA_TRY(split_stages(string, kind, families, stages, &chain->count, error));
+    chain->stages = UWA_NEW(pool, uwa_spec, chain->count);
+    if (!chain->stages)
+        return UWA_OUT_OF_MEMORY(error);
+    for (size_t i = 0; i < chain->count; i++)
+        UWA_TRY(parse_stage(&chain->stages[i], stages[i], i + 1, kind, families, options, error));
+    return UWA_OK;
+}
+
+size_t uwa_spec_find(const uwa_spec *spec, const char *key)
+{
+    size_t param = 0;
+    while (param < spec->family->param_count && strcmp(spec->family->params[param].name, key) != 0)
+        param++;
+    return param;
+}
+
+const uwa_value *uwa_spec_value(const uwa_spec *spec, const char *key)
+{
+    static const uwa_value absent;
+    const size_t param = uwa_spec_find(spec, key);
+    return param < spec->family->param_count ? &spec->values[param] : &absent;
+}
+
+double uwa_spec_number(const uwa_spec *spec, const char *key, double if_absent)
+{
+    const uwa_value *value = uwa_spec_value(spec, key);
+    return value->count ? value->number : if_absent;
 }
 
 void uwa_spec_set(uwa_spec *spec, size_t param, double number)
@@ -123,28 +186,47 @@ void uwa_spec_set(uwa_spec *spec, size_t param, double number)
 uwa_status uwa_spec_array(const uwa_spec *spec, const char *name, uwa_array_type type,
                           const uwa_array **array, uwa_error *error)
 {
-    static const char *const type_names[] = {"32-bit integers", "floats", "complex floats"};
+    static const char *const type_names[] = {"32-bit integers", "floats", "complex floats",
+                                             "doubles"};
     *array = NULL;
-    for (size_t i = 0; i < spec->options.array_count; i++)
-        if (strcmp(spec->options.arrays[i].name, name) == 0)
-            *array = &spec->options.arrays[i];
+    for (size_t i = 0; i < spec->options.array_count; i++) {
+        const uwa_array *offered = &spec->options.arrays[i];
+        if (strcmp(offered->name, name) == 0 && (!offered->stage || offered->stage == spec->stage))
+            *array = offered;
+    }
     if (*array && (*array)->type != type)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "%s: the array '%s' must hold %s",
                         spec->family->name, name, type_names[type]);
     return UWA_OK;
 }
 
-const char *uwa_spec_print(const uwa_spec *spec, uwa_pool *pool)
+static void append_stage(const uwa_spec *spec, char *text, size_t size)
 {
     const uwa_family *family = spec->family;
-    char text[2 * UWA_SPEC_MAX_LENGTH] = "";
     char separator = ':';
-    uwa_text_append(text, sizeof text, "%s", family->name);
+    uwa_text_append(text, size, "%s%s", text[0] ? "+" : "", family->name);
     for (size_t i = 0; i < family->param_count; i++)
         if (spec->values[i].count > 0) {
-            uwa_text_append(text, sizeof text, "%c%s=", separator, family->params[i].name);
-            uwa_value_append(&spec->values[i], &family->params[i], text, sizeof text);
+            uwa_text_append(text, size, "%c%s=", separator, family->params[i].name);
+            uwa_value_append(&spec->values[i], &family->params[i], text, size);
             separator = ',';
         }
+}
+
+static const char *print_stages(const uwa_spec *stages, size_t count, uwa_pool *pool)
+{
+    char text[2 * UWA_SPEC_MAX_LENGTH] = "";
+    for (size_t i = 0; i < count; i++)
+        append_stage(&stages[i], text, sizeof text);
     return uwa_pool_copy(pool, text, strlen(text) + 1, 1);
+}
+
+const char *uwa_spec_print(const uwa_spec *spec, uwa_pool *pool)
+{
+    return print_stages(spec, 1, pool);
+}
+
+const char *uwa_chain_print(const uwa_chain *chain, uwa_pool *pool)
+{
+    return print_stages(chain->stages, chain->count, pool);
 }

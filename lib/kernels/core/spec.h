@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
     const uwa_family *family;
     size_t family_index;
+    size_t stage; /* in its chain, counted from 1 */
     uwa_value values[UWA_SPEC_MAX_PARAMS];
     uwa_options options; /* with the instruction set resolved */
 } uwa_spec;
@@ -27,8 +28,25 @@ typedef struct {
 /* The families of one kind: the one at an index, or NULL past the last. */
 typedef const uwa_family *uwa_family_list(uwa_kind kind, size_t index);
 
+/* Refuses a chain. */
 uwa_status uwa_spec_parse(uwa_spec *spec, const char *string, uwa_kind kind,
                           uwa_family_list *families, const uwa_options *options, uwa_error *error);
+
+typedef struct {
+    uwa_spec *stages; /* [count], from the pool */
+    size_t count;
+} uwa_chain;
+
+uwa_status uwa_chain_parse(uwa_chain *chain, const char *string, uwa_kind kind,
+                           uwa_family_list *families, const uwa_options *options, uwa_pool *pool,
+                           uwa_error *error);
+
+/* A key's row in the family's table, or the count of rows if it has no such key. */
+size_t uwa_spec_find(const uwa_spec *spec, const char *key);
+
+/* For code that several families share: a key that the family lacks is absent. */
+const uwa_value *uwa_spec_value(const uwa_spec *spec, const char *key);
+double uwa_spec_number(const uwa_spec *spec, const char *key, double if_absent);
 
 /* Records a default that depends on other values, so that the printed spec shows it. */
 void uwa_spec_set(uwa_spec *spec, size_t param, double number);
@@ -39,5 +57,6 @@ uwa_status uwa_spec_array(const uwa_spec *spec, const char *name, uwa_array_type
 
 /* The spec with every default filled in. It is NULL if the pool fails. */
 const char *uwa_spec_print(const uwa_spec *spec, uwa_pool *pool);
+const char *uwa_chain_print(const uwa_chain *chain, uwa_pool *pool);
 
 #endif

@@ -141,7 +141,8 @@ static uwa_status check_burst(const uwa_equalizer *equalizer, const uwa_burst *b
     if (response->taps < 1 || response->taps > shape->taps)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "the response must have 1 to %zu taps, not %zu",
                         shape->taps, response->taps);
-    if (response->segments != 1 && response->segments != equalizer->blocks)
+    if (response->segments != 1 && response->segments != equalizer->blocks &&
+        !(equalizer->info.follows_samples && response->segments == uwa_burst_samples(shape)))
         return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
                         "the response has %zu segments: give one, or one for each block",
                         response->segments);
@@ -161,8 +162,8 @@ uwa_status uwa_equalizer_load(uwa_equalizer *equalizer, const uwa_burst *burst, 
     const uwa_burst_shape *shape = &equalizer->info.shape;
     const size_t symbols = uwa_block_symbols(shape);
     const size_t samples = uwa_burst_samples(shape) / equalizer->blocks;
-    const size_t stride =
-        burst->response.segments > 1 ? shape->receivers * burst->response.taps : 0;
+    const size_t size = shape->receivers * burst->response.taps;
+    const size_t stride = burst->response.segments / equalizer->blocks * size;
     size_t unknown = 0;
     for (size_t b = 0; b < equalizer->blocks; b++) {
         for (size_t place = b * symbols; place < (b + 1) * symbols; place++)
@@ -171,8 +172,12 @@ uwa_status uwa_equalizer_load(uwa_equalizer *equalizer, const uwa_burst *burst, 
             else
                 equalizer->unknown_place[unknown++] = (uint32_t)place;
         equalizer->unknown_start[b + 1] = unknown;
-        const uwa_block block = {b, symbols, b * samples, samples,
-                                 burst->response.values + b * stride};
+        const uwa_block block = {b,
+                                 symbols,
+                                 b * samples,
+                                 samples,
+                                 burst->response.values + b * stride,
+                                 stride > size ? size : 0};
         equalizer->family->load(equalizer->self, burst, &block);
     }
     equalizer->constellation = *burst->constellation;
@@ -223,7 +228,13 @@ static float pass_block(uwa_equalizer *equalizer, size_t block, const float *all
         result->extrinsic ? result->extrinsic + first * constellation->bits : equalizer->llr;
     for (size_t i = 0; i < count; i++)
         symbols[i] = equalizer->estimate[places[i] - origin];
-    uwa_demap(constellation, symbols, count, NULL, error, prior, llr);
+    const float *errors =
+        equalizer->family->errors ? equalizer->family->errors(equalizer->self) : NULL;
+    const size_t run = errors ? 1 : count;
+    for (size_t i = 0; i < count; i += run)
+        uwa_demap(constellation, symbols + i, run, NULL,
+                  errors ? errors[places[i] - origin] : error,
+                  prior ? prior + i * constellation->bits : NULL, llr + i * constellation->bits);
     if (result->soft_symbols) {
         for (size_t i = 0; i < count * constellation->bits; i++)
             equalizer->llr[i] = llr[i] + (prior ? uwa_saturate(prior[i], UWA_LLR_CERTAIN) : 0);

@@ -15,11 +15,14 @@ enum { UWA_PARAM_BLOCK, UWA_PARAM_PREFIX, UWA_PARAM_INTERLEAVE, UWA_FRAME_PARAM_
 /* clang-format off */
 #define UWA_FRAME_PARAMS \
     {"block", UWA_PARAM_INT, 1, 1 << 20, NULL, NULL, \
-     "In a simulation, the symbols in a block. By default one codeword."}, \
+     "In a simulation, the symbols in a block. By default one codeword, or while fading holds."}, \
     {"prefix", UWA_PARAM_INT, 0, 1 << 20, NULL, NULL, \
      "In a simulation, the symbols of cyclic prefix. By default the channel's length."}, \
     {"interleave", UWA_PARAM_SWITCH, 0, 0, NULL, "on", \
      "In a simulation, whether the coded bits are interleaved."}
+#define UWA_ITERS_PARAM \
+    {"iters", UWA_PARAM_INT, 1, 100, NULL, "5", \
+     "Most equaliser passes on a frame; 1 is no feedback from the decoder."}
 /* clang-format on */
 
 /* One block of a burst, or all of a burst that has no blocks. */
@@ -27,12 +30,13 @@ typedef struct {
     size_t index, symbols;
     size_t first_sample, samples;
     const uwa_complex *response; /* [receivers][burst->response.taps] */
+    size_t response_step;        /* from one sample's response to the next; 0 if it holds */
 } uwa_block;
 
 typedef struct {
     uwa_family family;
     size_t size; /* of the family's own structure, which reaches each function as `self` */
-    /* Takes its memory from the pool. It may set info->passes and info->passes_chosen. */
+    /* Takes its memory from the pool. It may set the passes and follows_samples in *info. */
     void (*init)(void *self, const uwa_spec *spec, uwa_pool *pool, uwa_equalizer_info *info);
     void (*release)(void *self); /* optional */
     void (*reset)(void *self);   /* optional: for a family that learns from pass to pass */
@@ -43,6 +47,8 @@ typedef struct {
      */
     float (*estimate)(void *self, size_t block, const uwa_complex *mean, float variance,
                       uwa_complex *estimate);
+    /* Optional: after `estimate`, each symbol's own error. */
+    const float *(*errors)(const void *self);
 } uwa_equalizer_family;
 
 uwa_status uwa_equalizer_open(uwa_equalizer **equalizer, const uwa_equalizer_family *family,

@@ -24,8 +24,7 @@ enum { PARAM_ITERS = UWA_FRAME_PARAM_COUNT };
 
 static const uwa_param params[] = {
     UWA_FRAME_PARAMS,
-    [PARAM_ITERS] = {"iters", UWA_PARAM_INT, 1, 100, NULL, "5",
-                     "Most equaliser passes on a frame; 1 is no feedback from the decoder."},
+    [PARAM_ITERS] = UWA_ITERS_PARAM,
 };
 
 typedef struct {

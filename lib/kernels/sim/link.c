@@ -2,16 +2,17 @@
  * The symbol link: random message, code, framing, channel, and the turbo loop.
  *
  * A flat channel with no equaliser needs no loop, and is demapped directly. On BPSK and QPSK all of
- * its bits are alike, so it needs no interleaver either.
+ * its bits are alike, so without memory it needs no interleaver either. A channel on bits takes the
+ * codeword as it is.
  */
 #include "core/error.h"
 #include "core/maths.h"
-#include "core/pool.h"
+#include "sim/knowledge.h"
+#include "sim/layout.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <uwa/bits.h>
-#include <uwa/channel.h>
 #include <uwa/random.h>
 #include <uwa/simulation.h>
 #include <uwa/theory.h>
@@ -30,33 +31,54 @@ struct uwa_link {
     uwa_framing *framing;
     uwa_turbo_loop *loop;
     const uwa_framing_info *frame;
-    bool is_direct, is_framed;
+    uwa_knowledge knowledge;
+    bool on_bits, is_direct, is_framed;
     unsigned quantize;
-    float noise_power;
 
     uint8_t *message, *coded, *decoded;
-    uwa_complex *sent, *received;
+    uwa_complex *sent, *gains;
+    void *received[UWA_MAX_STREAMS];
     float *symbol_llr, *llr;
 };
 
-static uwa_status create_framing(uwa_link *self, const uwa_link_config *config, size_t taps,
-                                 uwa_error *error)
+static uwa_status create_channel(uwa_link *self, const uwa_link_config *config, uwa_error *error)
 {
-    /* An equaliser of one symbol tells what framing its spec asks for. */
-    uwa_equalizer *probe = NULL;
-    UWA_TRY(uwa_equalizer_create(&probe, config->equalizer,
-                                 &(uwa_burst_shape){.symbols = 1, .block = 1, .taps = taps}, NULL,
-                                 error));
-    const uwa_equalizer_info *wanted = uwa_equalizer_get_info(probe);
-    const uwa_framing_config framing = {
-        .modulation = config->modulation ? config->modulation : "bpsk",
-        .codeword_bits = uwa_codec_get_info(self->codec)->n,
-        .block = wanted->block < 0 ? 0 : (size_t)wanted->block,
-        .prefix = wanted->prefix < 0 ? taps - 1 : (size_t)wanted->prefix,
-        .no_interleave = !wanted->interleave};
-    self->is_direct = taps == 1 && wanted->passes == 1 && !framing.block && !framing.prefix;
-    uwa_equalizer_destroy(probe);
-    return uwa_framing_create(&self->framing, &framing, error);
+    const char *spec = config->channel ? config->channel : "awgn";
+    self->on_bits = uwa_channel_takes_bits(spec);
+    const uwa_channel_config signal = {.signal =
+                                           self->on_bits ? UWA_SIGNAL_BITS : UWA_SIGNAL_SYMBOLS};
+    UWA_TRY(uwa_channel_create(&self->channel, spec, &signal, config->channel_options, error));
+    if (uwa_channel_get_info(self->channel)->transmitters > 1)
+        return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
+                        "a simulated link has one transmitter: leave out transmitters=");
+    return UWA_OK;
+}
+
+static uwa_status create_receiver(uwa_link *self, const uwa_link_config *config, uwa_error *error)
+{
+    const uwa_channel_info *channel = uwa_channel_get_info(self->channel);
+    const size_t n = uwa_codec_get_info(self->codec)->n;
+    uwa_layout layout;
+    UWA_TRY(uwa_layout_choose(&layout, config, channel, n, error));
+    UWA_TRY(uwa_framing_create(&self->framing, &layout.framing, error));
+    const uwa_framing_info *frame = self->frame = uwa_framing_get_info(self->framing);
+    if (self->on_bits && (!layout.is_direct || frame->interleaved || frame->constellation.bits > 1))
+        return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
+                        "a channel on bits has no equalizer and no modulation: leave them out");
+    const uwa_turbo_config loop = {.codec = self->codec,
+                                   .framing = self->framing,
+                                   .equalizer = layout.equalizer,
+                                   .taps = channel->taps,
+                                   .receivers = channel->receivers,
+                                   .quantize = config->quantize};
+    UWA_TRY(uwa_knowledge_init(&self->knowledge, self->channel, frame, layout.per_sample,
+                               &self->pool, error));
+    UWA_TRY(uwa_turbo_loop_create(&self->loop, &loop, error));
+    const bool has_memory = channel->steady > 1 && channel->steady != UWA_FOREVER;
+    self->is_direct = layout.is_direct;
+    self->is_framed = !self->is_direct || has_memory || frame->constellation.bits > 2 ||
+                      frame->data_symbols * frame->constellation.bits != n;
+    return uwa_channel_set_length(self->channel, frame->symbols, error);
 }
 
 static uwa_status init(uwa_link *self, const uwa_link_config *config, uwa_error *error)
@@ -65,22 +87,14 @@ static uwa_status init(uwa_link *self, const uwa_link_config *config, uwa_error 
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "LLRs are quantised to 1 to %d bits, not %u",
                         MAX_QUANTIZE, config->quantize);
     UWA_TRY(uwa_codec_create(&self->codec, config->code, config->code_options, error));
-    UWA_TRY(uwa_channel_create(&self->channel, config->channel ? config->channel : "awgn", NULL,
-                               NULL, error));
+    UWA_TRY(create_channel(self, config, error));
+    UWA_TRY(create_receiver(self, config, error));
+
     const uwa_codec_info *code = uwa_codec_get_info(self->codec);
     const uwa_channel_info *channel = uwa_channel_get_info(self->channel);
-    UWA_TRY(create_framing(self, config, channel->taps, error));
-    const uwa_turbo_config loop = {.codec = self->codec,
-                                   .framing = self->framing,
-                                   .equalizer = config->equalizer,
-                                   .taps = channel->taps,
-                                   .quantize = config->quantize};
-    UWA_TRY(uwa_turbo_loop_create(&self->loop, &loop, error));
-
-    const uwa_framing_info *frame = self->frame = uwa_framing_get_info(self->framing);
+    const uwa_framing_info *frame = self->frame;
     const size_t symbol_bits = frame->data_symbols * frame->constellation.bits;
-    self->quantize = config->quantize;
-    self->is_framed = !self->is_direct || frame->constellation.bits > 2 || symbol_bits != code->n;
+    self->quantize = self->on_bits ? 0 : config->quantize;
     self->info = (uwa_link_info){code->spec,
                                  channel->spec,
                                  uwa_turbo_loop_get_info(self->loop)->equalizer,
@@ -91,7 +105,9 @@ static uwa_status init(uwa_link *self, const uwa_link_config *config, uwa_error 
     self->decoded = UWA_NEW(&self->pool, uint8_t, self->info.frame_bits);
     self->coded = UWA_NEW(&self->pool, uint8_t, symbol_bits);
     self->sent = UWA_NEW(&self->pool, uwa_complex, frame->symbols);
-    self->received = UWA_NEW(&self->pool, uwa_complex, frame->symbols);
+    self->gains = UWA_NEW(&self->pool, uwa_complex, frame->symbols);
+    for (size_t r = 0; r < channel->receivers; r++)
+        self->received[r] = UWA_NEW(&self->pool, uwa_complex, frame->symbols);
     self->symbol_llr = UWA_NEW(&self->pool, float, symbol_bits);
     self->llr = self->is_framed ? UWA_NEW(&self->pool, float, symbol_bits) : self->symbol_llr;
     return self->pool.failed ? UWA_OUT_OF_MEMORY(error) : uwa_link_set_ebn0(self, 0, error);
@@ -130,15 +146,16 @@ uwa_status uwa_link_set_ebn0(uwa_link *link, double ebn0_db, uwa_error *error)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "Eb/N0 must be from -100 to 100 dB, not %g",
                         ebn0_db);
     const double bits_per_symbol = link->info.rate * (double)link->frame->constellation.bits;
-    link->noise_power = (float)(pow(10, -ebn0_db / 10) / bits_per_symbol);
-    return uwa_channel_set_noise_power(link->channel, link->noise_power, error);
+    return uwa_channel_set_ebn0(link->channel, ebn0_db, 1, bits_per_symbol, error);
 }
 
 double uwa_link_limit_db(uwa_link *link)
 {
-    const uwa_response response = uwa_channel_response(link->channel, 0);
-    return uwa_capacity_limit_db(&link->frame->constellation, link->info.rate, response.values,
-                                 response.taps);
+    uwa_limits limits;
+    if (link->info.rate == 1 || uwa_channel_limits(link->channel, &link->frame->constellation,
+                                                   link->info.rate, &limits, NULL) != UWA_OK)
+        return NAN;
+    return fmax(limits.gaussian_db, limits.constellation_db);
 }
 
 static uwa_status transmit(uwa_link *self, uint64_t seed, uint64_t index, uwa_error *error)
@@ -150,27 +167,45 @@ static uwa_status transmit(uwa_link *self, uint64_t seed, uint64_t index, uwa_er
     UWA_TRY(uwa_codec_encode(self->codec, self->message, frame->codewords, 0, self->coded, error));
     if (self->is_framed)
         uwa_framing_map(self->framing, self->coded, self->sent);
-    else
+    else if (!self->on_bits)
         uwa_map(&frame->constellation, self->coded, frame->symbols, self->sent);
     size_t consumed = 0;
     uwa_channel_reset(self->channel, seed, index);
-    uwa_channel_process(self->channel, (const void *[]){self->sent}, frame->symbols, &consumed,
-                        (void *[]){self->received}, frame->symbols);
+    const void *sent = self->on_bits ? (const void *)self->coded : self->sent;
+    uwa_channel_process(self->channel, &sent, frame->symbols, &consumed, self->received,
+                        frame->symbols);
     return UWA_OK;
 }
 
+/* Combines the hydrophones at maximal ratio into the first. Returns the gains, or NULL for 1. */
+static const uwa_complex *combine(uwa_link *self, const uwa_response *response)
+{
+    const size_t receivers = response->receivers;
+    const size_t step = response->segments > 1 ? receivers : 0;
+    if (receivers == 1 && (step || response->values[0] == 1))
+        return step ? response->values : NULL;
+    uwa_complex *combined = self->received[0];
+    for (size_t i = 0; i < self->frame->symbols; i++) {
+        const uwa_complex *gains = response->values + i * step;
+        const float gain = (float)sqrt(uwa_energy(gains, receivers));
+        uwa_complex sum = 0;
+        for (size_t r = 0; r < receivers; r++)
+            sum += conjf(gains[r]) * ((const uwa_complex *)self->received[r])[i];
+        combined[i] = gain > 0 ? sum / gain : 0;
+        self->gains[i] = gain;
+    }
+    return self->gains;
+}
+
 /* With no code, or hard decisions, the textbooks decide for the nearest point, and so does this. */
-static void demap_directly(uwa_link *self, uwa_complex gain)
+static void demap_directly(uwa_link *self, const uwa_estimate *channel)
 {
     const uwa_framing_info *frame = self->frame;
     const bool nearest =
         frame->constellation.bits > 2 && (self->info.rate == 1 || self->quantize == 1);
-    const float noise_power =
-        self->noise_power / uwa_power(gain) * (nearest ? nearest_point_scale : 1);
-    const uwa_complex inverse = conjf(gain) / uwa_power(gain);
-    for (size_t i = 0; gain != 1 && i < frame->symbols; i++)
-        self->received[i] *= inverse;
-    uwa_demap(&frame->constellation, self->received, frame->symbols, NULL, noise_power, NULL,
+    const float noise_power = channel->noise_power[0] * (nearest ? nearest_point_scale : 1);
+    const uwa_complex *gains = combine(self, &channel->response);
+    uwa_demap(&frame->constellation, self->received[0], frame->symbols, gains, noise_power, NULL,
               self->symbol_llr);
     if (self->is_framed)
         uwa_framing_gather(self->framing, self->symbol_llr, self->llr);
@@ -184,16 +219,19 @@ uwa_status uwa_link_trial(void *context, uint64_t seed, uint64_t index, uwa_coun
 {
     uwa_link *self = context;
     UWA_TRY(transmit(self, seed, index, error));
-    const uwa_estimate channel = {uwa_channel_response(self->channel, 0), &self->noise_power};
+    const uwa_estimate channel = uwa_knowledge_get(&self->knowledge);
     uwa_report report;
     uwa_turbo_result result = {.message = self->decoded, .reports = &report, .passes = 1};
     if (self->is_direct) {
-        demap_directly(self, channel.response.values[0]);
+        if (self->on_bits)
+            uwa_channel_llr(self->channel, self->received[0], self->frame->symbols, self->llr);
+        else
+            demap_directly(self, &channel);
         const uwa_decoding decoding = {
             .frames = 1, .llr = self->llr, .message = self->decoded, .reports = &report};
         UWA_TRY(uwa_codec_decode(self->codec, &decoding, error));
     } else {
-        UWA_TRY(uwa_turbo_loop_run(self->loop, (const uwa_complex *[]){self->received}, &channel,
+        UWA_TRY(uwa_turbo_loop_run(self->loop, (const uwa_complex *const *)self->received, &channel,
                                    &result, error));
     }
     frame->bit_errors = uwa_bits_distance(self->message, result.message, self->info.frame_bits);

@@ -2,7 +2,7 @@
 
 #include <uwa/theory.h>
 
-enum { FREQUENCIES = 4096, NOISE_NODES = 8 /* either side of 0 */, ANGLE_STEPS = 2000 };
+enum { ANGLE_STEPS = 2000 };
 
 static double tail(double x)
 {
@@ -65,81 +65,4 @@ double uwa_uncoded_ber(const uwa_constellation *constellation, double ebn0_db)
     if (bits % 2)
         return circle_ber(bits, snr);
     return axis_ber(bits / 2, sqrt(3 * snr / (double)((1u << bits) - 1)));
-}
-
-typedef struct {
-    const uwa_constellation *constellation;
-    double energy;
-    float gain[FREQUENCIES]; /* |H|^2 */
-} setting;
-
-/* log2 M - E[log2 of the sum over x' of p(y | x') / p(y | x)], over a grid of the noise. */
-static double flat_information(const setting *link, double snr)
-{
-    const uwa_complex *points = link->constellation->points;
-    const size_t count = (size_t)1 << link->constellation->bits;
-    const float amplitude = (float)sqrt(snr * link->energy);
-    const float spacing = 0.45f;
-    double loss = 0;
-    for (int re = -NOISE_NODES; re <= NOISE_NODES; re++)
-        for (int im = -NOISE_NODES; im <= NOISE_NODES; im++) {
-            const uwa_complex noise = spacing * uwa_cartesian((float)re, (float)im);
-            const double weight = exp(-(double)uwa_power(noise)) * spacing * spacing / M_PI;
-            for (size_t sent = 0; sent < count; sent++) {
-                float ratios = 0;
-                for (size_t other = 0; other < count; other++)
-                    ratios += expf(
-                        fmaxf(uwa_power(noise) -
-                                  uwa_power(amplitude * (points[sent] - points[other]) + noise),
-                              -30));
-                loss += weight * log2f(ratios) / (double)count;
-            }
-        }
-    return (double)link->constellation->bits - loss;
-}
-
-/* BPSK fills one real dimension, in which frequencies f and -f are one. */
-static double gaussian_information(const setting *link, double snr)
-{
-    const bool is_real = link->constellation->kind == UWA_CONSTELLATION_BPSK;
-    double sum = 0;
-    for (size_t k = 0; k < FREQUENCIES; k++)
-        sum +=
-            is_real
-                ? log2(1 + snr * (link->gain[k] + link->gain[(FREQUENCIES - k) % FREQUENCIES])) / 2
-                : log2(1 + snr * link->gain[k]);
-    return sum / FREQUENCIES;
-}
-
-static double lowest_ebn0_db(double (*information)(const setting *, double), const setting *link,
-                             double bits)
-{
-    double low = -2 - 10 * log10(link->energy);
-    double high = low + 64;
-    while (high - low > 1e-3) {
-        const double middle = (low + high) / 2;
-        *(information(link, bits * pow(10, middle / 10)) < bits ? &low : &high) = middle;
-    }
-    return (low + high) / 2;
-}
-
-double uwa_capacity_limit_db(const uwa_constellation *constellation, double rate,
-                             const uwa_complex *response, size_t taps)
-{
-    setting link = {constellation, uwa_energy(response, taps), {0}};
-    if (!(rate > 0 && rate < 1 && link.energy > 0 && isfinite(link.energy)))
-        return NAN;
-    uwa_complex folded[FREQUENCIES] = {0};
-    for (size_t tap = 0; tap < taps; tap++)
-        folded[tap % FREQUENCIES] += response[tap];
-    for (size_t k = 0; k < FREQUENCIES; k++) {
-        uwa_complex gain = 0;
-        for (size_t tap = 0; tap < uwa_min(taps, FREQUENCIES); tap++)
-            if (folded[tap] != 0)
-                gain += folded[tap] * uwa_phasor(-2 * M_PI * (double)(k * tap) / FREQUENCIES);
-        link.gain[k] = uwa_power(gain);
-    }
-    const double bits = rate * (double)constellation->bits;
-    return fmax(lowest_ebn0_db(flat_information, &link, bits),
-                lowest_ebn0_db(gaussian_information, &link, bits));
 }

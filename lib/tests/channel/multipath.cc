@@ -1,39 +1,26 @@
-#include "support.h"
+#include "channel/rig.h"
 
 BOOST_AUTO_TEST_SUITE(multipath)
-
-template <typename T>
-std::vector<T> pass(uwa_channel *channel, const std::vector<T> &in, size_t piece = 1 << 20)
-{
-    std::vector<T> out(in.size() + uwa_channel_get_info(channel)->taps);
-    size_t made = 0;
-    for (size_t taken = 0, consumed = 0; taken < in.size(); taken += consumed) {
-        const void *from = &in[taken];
-        void *to = &out[made];
-        made += uwa_channel_process(channel, &from, std::min(piece + 2, in.size() - taken),
-                                    &consumed, &to, piece);
-    }
-    for (size_t written = 1; written > 0; made += written) {
-        void *to = &out[made];
-        written = uwa_channel_flush(channel, &to, piece);
-    }
-    out.resize(made);
-    BOOST_CHECK_EQUAL(made, in.size() + uwa_channel_get_info(channel)->tail);
-    return out;
-}
-
-owner<uwa_channel> on_waveform(const char *spec, uwa_signal signal, double sample_rate)
-{
-    const uwa_channel_config config{signal, sample_rate, 12000};
-    return create(uwa_channel_create, spec, &config, nullptr);
-}
 
 BOOST_AUTO_TEST_CASE(has_the_papers_taps)
 {
     const std::pair<std::string, std::vector<std::pair<size_t, float>>> cases[] = {
         {"isvg", {{0, 1}, {20, 0.599971}}},
         {"nsvg", {{0, 1}, {7, 0.263112}, {39, 0.151214}, {67, 0.391599}}},
-        {"psvg", {{0, 0.734189}, {13, 1}, {14, -0.406511}, {55, -0.295130}}}};
+        {"psvg", {{0, 0.734189}, {13, 1}, {14, -0.406511}, {55, -0.295130}}},
+        {"proakis-a",
+         {{0, 0.04},
+          {1, -0.05},
+          {2, 0.07},
+          {3, -0.21},
+          {4, -0.5},
+          {5, 0.72},
+          {6, 0.36},
+          {8, 0.21},
+          {9, 0.03},
+          {10, 0.07}}},
+        {"proakis-b", {{0, 0.407}, {1, 0.815}, {2, 0.407}}},
+        {"proakis-c", {{0, 0.227}, {1, 0.460}, {2, 0.688}, {3, 0.460}, {4, 0.227}}}};
     for (const auto &[name, paths] : cases) {
         complexes taps(paths.back().first + 1);
         for (const auto &[delay, gain] : paths)
@@ -63,6 +50,7 @@ void check_passband_tone(const char *spec, double rate, double hertz, std::compl
     for (int i = 0; i < 3000; i++)
         tone.push_back(float(std::cos(2 * M_PI * hertz * i / rate)));
     const floats out = pass(on_waveform(spec, UWA_SIGNAL_PASSBAND, rate).get(), tone);
+    BOOST_CHECK_GT(out.size(), tone.size());
     for (int i = 2000; i < 2010; i++)
         BOOST_CHECK_SMALL(out[i] - (gain * std::polar(1.0, 2 * M_PI * hertz * i / rate)).real(),
                           1e-3);
@@ -85,30 +73,30 @@ BOOST_AUTO_TEST_CASE(delays_a_waveform_alike_at_every_rate)
     }
 }
 
-BOOST_AUTO_TEST_CASE(does_not_depend_on_the_cuts)
+BOOST_AUTO_TEST_CASE(sees_a_delay_between_symbols_through_the_pulse)
 {
-    const auto channel = on_waveform("nsvg", UWA_SIGNAL_PASSBAND, 48000);
-    call(uwa_channel_set_noise_power, channel.get(), 0.1);
-    const floats in = dice().llrs(bit_vector(6000), 0);
-    const floats whole = pass(channel.get(), in);
-    for (const size_t piece : {1, 7, 1500}) {
-        uwa_channel_reset(channel.get(), 0, 0);
-        BOOST_CHECK(pass(channel.get(), in, piece) == whole);
+    const complexes taps =
+        pass(create_channel("taps:gain=1,delay=0.5,normalize=off").get(), complexes{1});
+    for (size_t tap = 1; tap < taps.size(); tap++) {
+        const double t = double(tap) - 8.5;
+        BOOST_CHECK_SMALL(taps[tap].real() - std::sin(M_PI * t) / (M_PI * t) *
+                                                 std::cos(M_PI * t / 4) / (1 - t * t / 4),
+                          1e-6);
     }
-    uwa_channel_reset(channel.get(), 0, 1);
-    BOOST_CHECK(pass(channel.get(), in) != whole);
+    const complexes scaled = pass(create_channel("taps:gain=1,delay=0.5").get(), complexes{1});
+    BOOST_CHECK_CLOSE(correlation(scaled, 0, 0).real() * double(scaled.size()), 1, 1e-3);
 }
 
 BOOST_AUTO_TEST_CASE(sets_noise_by_the_snr_in_band)
 {
-    const auto audio = on_waveform("awgn", UWA_SIGNAL_PASSBAND, 48000);
-    call(uwa_channel_set_snr, audio.get(), 10.0, 0.5, 6000.0);
+    const auto audio = on_waveform("awgn", UWA_SIGNAL_PASSBAND, 48000, 6000);
+    call(uwa_channel_set_snr, audio.get(), 10.0, 0.5);
     const floats hiss = pass(audio.get(), floats(100000));
     BOOST_CHECK_CLOSE(std::inner_product(hiss.begin(), hiss.end(), hiss.begin(), 0.0) / 1e5,
                       0.05 * 24000 / 6000, 1.5);
 
     const auto symbols = create_channel("awgn");
-    call(uwa_channel_set_snr, symbols.get(), 10.0, 1.0, 6000.0);
+    call(uwa_channel_set_snr, symbols.get(), 10.0, 1.0);
     BOOST_CHECK_CLOSE(mean_square_error(pass(symbols.get(), complexes(100000)), complexes(100000)),
                       0.1, 1.5);
 }
@@ -119,7 +107,6 @@ BOOST_AUTO_TEST_CASE(refuses_wrong_paths)
     check_refused([] { create_channel("taps:gain=1/2,delay=0"); }, "each of the 2 gains");
     check_refused([] { create_channel("taps:gain=0/0"); }, "not all zero");
     check_refused([] { create_channel("taps:gain=1,delay=-1"); }, "from 0 to");
-    check_refused([] { create_channel("taps:gain=1,delay=0.5"); }, "whole number");
     check_refused([] { create_channel("taps:gain=1,delay_ms=2"); }, "symbol_rate");
     check_refused([] { on_waveform("taps:gain=1,delay_ms=99999", UWA_SIGNAL_PASSBAND, 48000); },
                   "limit");

@@ -7,12 +7,15 @@ using matrix = std::vector<std::vector<int>>; // each check's bits
 gr::uwa::code_definition code_of(const matrix &checks, int bits, const std::string &spec = "ldpc")
 {
     gr::uwa::code_definition code(spec);
-    code.arrays = {{"shape", {int(checks.size()), bits}}, {"rows", {}}, {"columns", {}}};
+    std::vector<int32_t> rows;
+    std::vector<int32_t> columns;
     for (size_t check = 0; check < checks.size(); check++)
         for (const int bit : checks[check]) {
-            code.arrays["rows"].push_back(int(check));
-            code.arrays["columns"].push_back(bit);
+            rows.push_back(int(check));
+            columns.push_back(bit);
         }
+    code.arrays = {
+        {"shape", std::vector{int(checks.size()), bits}}, {"rows", rows}, {"columns", columns}};
     return code;
 }
 

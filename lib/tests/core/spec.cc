@@ -56,9 +56,9 @@ BOOST_AUTO_TEST_CASE(names_the_cause_and_the_fix)
 BOOST_AUTO_TEST_CASE(keeps_a_path_as_it_is)
 {
     char path[UWA_SPEC_MAX_LENGTH + 1];
-    call(uwa_spec_file, UWA_KIND_CODE, "ldpc:file= My Codes/H+2.alist ,iters=3", path);
+    call(uwa_spec_get, UWA_KIND_CODE, "ldpc:file= My Codes/H+2.alist ,iters=3", 1, "file", path);
     BOOST_CHECK_EQUAL(path, "My Codes/H+2.alist");
-    call(uwa_spec_file, UWA_KIND_CODE, "ldpc:file=\"a,b=c+ldpc\"", path);
+    call(uwa_spec_get, UWA_KIND_CODE, "ldpc:file=\"a,b=c+ldpc\"", 1, "file", path);
     BOOST_CHECK_EQUAL(path, "a,b=c+ldpc");
 }
 

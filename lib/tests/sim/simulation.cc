@@ -18,7 +18,10 @@ BOOST_AUTO_TEST_CASE(a_frame_depends_on_the_seed_and_its_number_alone)
     for (const uwa_link_config &config :
          {uwa_link_config{"ldpc:n=576"},
           {"ldpc:n=576,decoder=spa", nullptr, "isvg", "fde:block=700", "qpsk", 3},
-          {"uncoded:k=50", nullptr, "taps:gain=2,phase=30", nullptr, "8psk", 1}}) {
+          {"uncoded:k=50", nullptr, "taps:gain=2,phase=30", nullptr, "8psk", 1},
+          {"ldpc:n=576", nullptr, "isvg:fading=rician,doppler=2,symbol_rate=4000"},
+          {"ldpc:n=576", nullptr, "isvg:fading=rayleigh+impulsive:level=dispersion"},
+          {"ldpc:n=576", nullptr, "gilbert-elliott:p_gb=0.02"}}) {
         const uwa_counts whole = count(config, 1.5, {7, 0, 40, 99});
         const uwa_counts first = count(config, 1.5, {7, 0, 13, 99});
         const uwa_counts rest = count(config, 1.5, {7, 13, 27, 99});
@@ -57,6 +60,14 @@ BOOST_AUTO_TEST_CASE(capacity_limits_are_the_known_ones)
     BOOST_CHECK_SMALL(limit("awgn", "16qam") - 2.11, 0.02);
     BOOST_CHECK_SMALL(limit("isvg", "bpsk") - 0.50, 0.01);
     BOOST_CHECK_SMALL(limit("psvg", "qpsk") - 0.70, 0.01);
+    BOOST_CHECK_SMALL(limit("nsvg", "bpsk") - 0.39, 0.01);
+    BOOST_CHECK_SMALL(limit("proakis-b", "bpsk") - 1.32, 0.01);
+    BOOST_CHECK_SMALL(limit("proakis-c", "bpsk") - 2.88, 0.01);
+    BOOST_CHECK_SMALL(limit("awgn:hydrophones=2", "bpsk") - (0.187 - 3.010), 0.005);
+    BOOST_CHECK_SMALL(limit("bsc", "bpsk") - 1.772, 0.005);
+    for (const char *fading : {"rayleigh", "rayleigh:doppler=10,symbol_rate=4000"})
+        BOOST_CHECK_SMALL(limit(fading, "bpsk") - 1.83, 0.04); // Hall and Wilson's
+    BOOST_CHECK(std::isnan(limit("bsc:p=0.01", "bpsk")));
     BOOST_CHECK(std::isnan(limit("awgn", "bpsk", "uncoded")));
 }
 

@@ -1,53 +1,125 @@
 """Channels on NumPy arrays."""
 
-from typing import Any, Optional
+from typing import Any, NamedTuple, Optional
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
+from ..definition import Array, Definition, define, restore
+
+_ERASED = 2
+_LEAST_IN_BAND = 0.8
+
+
+class Limits(NamedTuple):
+    """Bounds on the Eb/N0 in dB at which a code can work. What does not apply is NaN."""
+
+    gaussian_db: float  # for Gaussian symbols
+    constellation_db: float  # for the constellation without echoes: exact on a flat channel
+    capacity: float  # on bits: what one can carry, if errors were independent
+
+    @property
+    def ebn0_db(self) -> float:
+        """The tighter of the two."""
+        return float(np.fmax(self.gaussian_db, self.constellation_db))
+
+
+def check_band(info: dict[str, Any], inside: float, whole: float) -> None:
+    """Refuses a signal with too little of its power where a replay was measured."""
+    if inside < _LEAST_IN_BAND * whole:
+        raise ValueError(
+            f"the channel was measured from {info['lowest']:g} to {info['highest']:g} Hz, where "
+            f"the signal has only {inside / whole:.0%} of its power: use a signal in that band"
+        )
+
+
+def _with_response(spec: str, response: Optional[ArrayLike]) -> Definition:
+    definition = define("channel", spec)
+    if response is None:
+        return definition
+    arrays = [*definition.arrays, Array("response", 0, np.asarray(response, np.complex64))]
+    return restore(Definition, spec, dict(vars(definition), arrays=arrays))
 
 
 class Channel:
-    """A channel model with white noise, on "symbols", complex "baseband" or real "passband".
+    """A channel model with noise, on "symbols", complex "baseband", real "passband" or "bits".
 
     Calling it passes a whole signal. `process` and `flush` pass a stream in pieces. With several
-    `hydrophones`, every output gains a first axis. `response` is the array that `taps` can take.
+    `hydrophones` every output gains a first axis, and with several `transmitters` every input.
+    `response` is the array that `taps` can take. The other settings are the block `channel`'s.
     """
 
     def __init__(
         self,
         spec: str,
         *,
-        signal: str = "symbols",
+        signal: str = "auto",
         snr_db: float = np.inf,
+        ebn0_db: Optional[float] = None,
+        bit_rate: float = 0.0,
         signal_power: float = 1.0,
         sample_rate: float = 48000.0,
         carrier: float = 12000.0,
         band: float = 5000.0,
-        hydrophones: int = 1,
+        speed: float = 0.0,
+        swell: float = 0.0,
+        swell_period: float = 8.0,
+        hydrophones: Optional[int] = None,
+        transmitters: Optional[int] = None,
         seed: int = 0,
         response: Optional[ArrayLike] = None,
     ) -> None:
-        if hydrophones < 1:
-            raise ValueError(f"hydrophones must be 1 or more, not {hydrophones}")
-        self._channel = _native.Channel(spec, signal, sample_rate, carrier, hydrophones, response)
-        self._channel.set_snr(snr_db, signal_power, band)
-        self._is_real = signal == "passband"
-        self.spec: str = self._channel.spec()
-        self.hydrophones = hydrophones
+        for name, count in (("hydrophones", hydrophones), ("transmitters", transmitters)):
+            if count is not None and count < 1:
+                raise ValueError(f"{name} must be 1 or more, not {count}")
+        self._channel = _native.Channel(
+            _with_response(spec, response),
+            signal,
+            sample_rate,
+            carrier,
+            band,
+            transmitters or 0,
+            hydrophones or 0,
+        )
+        if ebn0_db is None:
+            self._channel.set_snr(snr_db, signal_power)
+        elif snr_db == np.inf:
+            self._channel.set_ebn0(ebn0_db, signal_power, bit_rate)
+        else:
+            raise ValueError("give snr_db or ebn0_db, not both")
+        self.set_motion(speed, swell, swell_period)
+        info = self.info
+        self.spec: str = info["spec"]
+        self.signal: str = info["signal"]
+        self.hydrophones: int = info["hydrophones"]
+        self.transmitters: int = info["transmitters"]
         self.reset(seed)
 
     def __repr__(self) -> str:
         return f"Channel({self.spec!r})"
 
     def __call__(self, samples: ArrayLike) -> NDArray[Any]:
-        """The whole output, to the last echo. Each call has the next realisation of the noise."""
-        return np.concatenate([self.process(samples), self.flush()], axis=-1)
+        """The whole output, to the last echo. Each call has the next realisation."""
+        values, info = self._checked(samples), self.info
+        if self._is_fresh and np.isfinite(info["duration"]):
+            if self.signal == "passband":
+                band = (info[edge] / info["sample_rate"] for edge in ("lowest", "highest"))
+                check_band(
+                    info, _native.band_power(values, *band), _native.band_power(values, 0, 1)
+                )
+            self._channel.set_length(values.shape[-1])
+            self.reset(self._seed, self._index)
+        return np.concatenate([self.process(values), self.flush()], axis=-1)
+
+    @property
+    def info(self) -> dict[str, Any]:
+        """Its sizes, band and pace of change, named as in the C structure uwa_channel_info."""
+        return dict(self._channel.info())
 
     @property
     def noise_power(self) -> float:
-        """The noise's mean power in each sample."""
+        """The mean power in each sample of white noise that is as strong in the band."""
         return float(self._channel.noise_power())
 
     @noise_power.setter
@@ -56,27 +128,51 @@ class Channel:
 
     @property
     def paths(self) -> list[tuple[float, complex]]:
-        """Each arrival's delay in samples, and its gain."""
+        """Each arrival's delay in samples, and its gain: the root mean square, if it varies."""
         return list(self._channel.paths())
 
+    def set_motion(self, speed: float, swell: float = 0.0, period: float = 8.0) -> None:
+        """From now on the source closes at speed + swell sin(2 pi t / period), in m/s."""
+        self._channel.set_motion(speed, swell, period)
+
+    def set_doppler(self, hertz: float) -> None:
+        """Changes the spec's `doppler` from now on."""
+        self._channel.set_doppler(hertz)
+
     def response(self, time: int = 0) -> NDArray[np.complex64]:
-        """The true taps at an output sample."""
-        return self._per_hydrophone(self._channel.response(time))
+        """The true taps at an output sample, as [hydrophone][transmitter][tap] where there are several."""
+        return np.asarray(self.responses(1, time)[0])
+
+    def responses(self, count: int, time: int = 0, step: int = 1) -> NDArray[np.complex64]:
+        """The same at `count` times, `step` samples apart, along a first axis."""
+        if min(count, time, step) < 0:
+            raise ValueError("a count, a time and a step must be 0 or more")
+        values: NDArray[np.complex64] = self._channel.responses(time, step, count)
+        return values.squeeze(tuple(axis for axis in (1, 2) if values.shape[axis] == 1))
+
+    def llr(self, received: ArrayLike) -> NDArray[np.float32]:
+        """On bits: the LLRs of its output, in which 2 is an erasure."""
+        if self.signal != "bits":
+            raise ValueError("only a channel on bits gives LLRs: for symbols, use a Constellation")
+        return np.reshape(self._channel.llr(received), np.shape(received))
+
+    def limits(self, rate: float, modulation: str = "qpsk") -> Limits:
+        """For a code of this rate. A waveform must be baseband at two samples per symbol."""
+        limits = Limits(**self._channel.limits(modulation, rate))
+        self.reset(self._seed, self._index)
+        return limits
 
     def reset(self, seed: int, index: int = 0) -> None:
         """Starts a new stream, with realisation number `index` of `seed`."""
         if min(seed, index) < 0:
             raise ValueError("a seed and an index must be 0 or more")
         self._channel.reset(seed, index)
-        self._seed, self._index = seed, index
+        self._seed, self._index, self._is_fresh = seed, index, True
 
     def process(self, samples: ArrayLike) -> NDArray[Any]:
         """Passes the next piece of a stream."""
-        values = np.asarray(samples)
-        if values.ndim != 1:
-            raise ValueError("the samples must be a one-dimensional array")
-        if self._is_real and np.iscomplexobj(values):
-            raise ValueError("passband samples are real; for complex ones use signal='baseband'")
+        values = self._checked(samples)
+        self._is_fresh = False
         return self._per_hydrophone(self._channel.process(values))
 
     def flush(self) -> NDArray[Any]:
@@ -84,6 +180,20 @@ class Channel:
         tail = self._per_hydrophone(self._channel.process(None))
         self.reset(self._seed, self._index + 1)
         return tail
+
+    def _checked(self, samples: ArrayLike) -> NDArray[Any]:
+        values = np.asarray(samples)
+        if self.transmitters == 1 and values.ndim != 1:
+            raise ValueError("the samples must be a one-dimensional array")
+        if self.transmitters > 1 and values.shape[:-1] != (self.transmitters,):
+            raise ValueError(
+                f"the samples must have a row for each of {self.transmitters} transmitters"
+            )
+        if self.signal == "passband" and np.iscomplexobj(values):
+            raise ValueError("passband samples are real; for complex ones use signal='baseband'")
+        if self.signal == "bits" and not np.isin(values, (0, 1, _ERASED)).all():
+            raise ValueError(f"{self.spec} takes bits: 0, 1, or {_ERASED} for an erasure")
+        return values
 
     def _per_hydrophone(self, rows: NDArray[Any]) -> NDArray[Any]:
         return rows if self.hydrophones > 1 else rows.reshape(-1)

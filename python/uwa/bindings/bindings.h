@@ -14,25 +14,25 @@ namespace py = pybind11;
 namespace kernel = gr::uwa::kernel;
 using namespace py::literals;
 
-//! A Python spec becomes a definition, with the arrays from the file that it names.
-template <>
-struct pybind11::detail::type_caster<gr::uwa::code_definition> {
-    PYBIND11_TYPE_CASTER(gr::uwa::code_definition, _("str"));
+template <typename T>
+using array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+//! What the kernels get in place of the files that a Python spec names.
+std::vector<gr::uwa::named_array> arrays_of(uwa_kind kind, py::handle spec);
+
+template <uwa_kind Kind>
+struct pybind11::detail::type_caster<gr::uwa::definition<Kind>> {
+    PYBIND11_TYPE_CASTER(gr::uwa::definition<Kind>, _("str"));
 
     bool load(handle source, bool)
     {
         if (!isinstance<str>(source))
             return false;
         value = source.cast<std::string>();
-        value.arrays = module_::import("gnuradio.uwa.code")
-                           .attr("arrays_of")(source)
-                           .cast<decltype(value.arrays)>();
+        value.arrays = arrays_of(Kind, source);
         return true;
     }
 };
-
-template <typename T>
-using array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
 //! An array's data, if it has exactly the size that a kernel will read; null for None.
 template <typename T>
@@ -45,6 +45,7 @@ const T *sized(const std::optional<array<T>> &values, size_t size, const std::st
 }
 
 void bind_tables(py::module_ &module);
+void bind_specs(py::module_ &module);
 void bind_codec(py::module_ &module);
 void bind_channel(py::module_ &module);
 void bind_equalizer(py::module_ &module);

@@ -15,7 +15,8 @@ namespace
 {
 
 using text = const std::string &;
-using definition = const code_definition &;
+using a_code = const code_definition &;
+using a_channel = const channel_definition &;
 
 template <typename Block>
 auto block_class(py::module_ &module, const char *name, const char *help)
@@ -23,11 +24,11 @@ auto block_class(py::module_ &module, const char *name, const char *help)
     return py::class_<Block, block, std::shared_ptr<Block>>(module, name, help);
 }
 
-framing make_framing(text modulation, size_t block, std::optional<size_t> prefix, text channel,
+framing make_framing(text modulation, size_t block, std::optional<size_t> prefix, a_channel channel,
                      size_t training, size_t pilot_spacing, size_t repeat, bool interleave,
                      bool scramble, uint64_t seed)
 {
-    if (!prefix && !channel.empty())
+    if (!prefix && !channel.spec.empty())
         prefix = uwa_channel_get_info(kernel::create_channel(channel).get())->taps - 1;
     framing layout{modulation, block,         prefix.value_or(framing().prefix),
                    training,   pilot_spacing, repeat,
@@ -45,7 +46,7 @@ py::str describe_framing(const framing &layout)
                 layout.seed);
 }
 
-size_t frame_symbols(const framing &layout, definition code)
+size_t frame_symbols(const framing &layout, a_code code)
 {
     const size_t n = uwa_codec_get_info(kernel::create_codec(code).get())->n;
     return uwa_framing_get_info(kernel::create_framing(layout, n).get())->symbols;
@@ -96,8 +97,8 @@ void bind_symbols(py::module_ &module)
 template <typename Block>
 void bind_loop(py::module_ &module, const char *name, const char *help)
 {
-    const auto make = [](definition code, text spec, const framing &layout, bool estimate,
-                         text channel, double noise_power, size_t hydrophones) {
+    const auto make = [](a_code code, text spec, const framing &layout, bool estimate,
+                         a_channel channel, double noise_power, size_t hydrophones) {
         return Block::make(code, spec, layout, {estimate, channel, noise_power, hydrophones});
     };
     block_class<Block>(module, name, help)
@@ -105,24 +106,45 @@ void bind_loop(py::module_ &module, const char *name, const char *help)
              "estimate"_a = false, "channel"_a = "", "noise_power"_a = 0.0, "hydrophones"_a = 1);
 }
 
-void bind_link(py::module_ &module)
+void bind_channel_block(py::module_ &module)
 {
+    using maybe = std::optional<double>;
+    using count = std::optional<size_t>;
     const channel_settings usual;
-    const auto make = [](text model, text signal, double snr_db, double signal_power,
-                         double sample_rate, double carrier, double band, size_t hydrophones,
-                         bool gain_output, uint64_t seed) {
-        return channel::make(model, {signal, snr_db, signal_power, sample_rate, carrier, band,
-                                     hydrophones, gain_output, seed});
+    const auto make = [](a_channel model, text signal, double snr_db, maybe ebn0_db,
+                         double bit_rate, double signal_power, double sample_rate, double carrier,
+                         double band, double speed, double swell, double swell_period,
+                         maybe doppler, count hydrophones, count transmitters, bool gain_output,
+                         bool soft_output, uint64_t length, uint64_t seed) {
+        return channel::make(model,
+                             {signal, snr_db, ebn0_db, bit_rate, signal_power, sample_rate, carrier,
+                              band, speed, swell, swell_period, doppler, hydrophones.value_or(0),
+                              transmitters.value_or(0), gain_output, soft_output, length, seed});
+    };
+    const auto set_doppler = [](channel &self, maybe hertz) {
+        if (hertz)
+            self.set_doppler(*hertz);
     };
     block_class<channel>(module, "channel",
                          "Passes a stream through a channel model, and adds noise.")
         .def(py::init(make), "model"_a, py::kw_only(), "signal"_a = usual.signal,
-             "snr_db"_a = usual.snr_db, "signal_power"_a = usual.signal_power,
-             "sample_rate"_a = usual.sample_rate, "carrier"_a = usual.carrier,
-             "band"_a = usual.band, "hydrophones"_a = usual.hydrophones,
-             "gain_output"_a = usual.gain_output, "seed"_a = usual.seed)
+             "snr_db"_a = usual.snr_db, "ebn0_db"_a = py::none(), "bit_rate"_a = usual.bit_rate,
+             "signal_power"_a = usual.signal_power, "sample_rate"_a = usual.sample_rate,
+             "carrier"_a = usual.carrier, "band"_a = usual.band, "speed"_a = usual.speed,
+             "swell"_a = usual.swell, "swell_period"_a = usual.swell_period,
+             "doppler"_a = py::none(), "hydrophones"_a = py::none(), "transmitters"_a = py::none(),
+             "gain_output"_a = usual.gain_output, "soft_output"_a = usual.soft_output,
+             "length"_a = usual.length, "seed"_a = usual.seed)
         .def("set_snr_db", &channel::set_snr_db, "snr_db"_a)
+        .def("set_ebn0_db", &channel::set_ebn0_db, "ebn0_db"_a)
+        .def("set_speed", &channel::set_speed, "speed"_a)
+        .def("set_swell", &channel::set_swell, "swell"_a, "period"_a = usual.swell_period)
+        .def("set_doppler", set_doppler, "hertz"_a, "None changes nothing.")
         .def("noise_power", &channel::noise_power);
+}
+
+void bind_link(py::module_ &module)
+{
     bind_loop<equalizer>(module, "equalizer", "Equalises frames in one pass, to soft coded bits.");
     bind_loop<turbo_equalizer>(module, "turbo_equalizer",
                                "Equalises and decodes frames, to message bits.");
@@ -139,12 +161,12 @@ void bind_link(py::module_ &module)
 
 void bind_modem(py::module_ &module)
 {
-    const auto make_tx = [](text profile, definition code, bool baseband, double sample_rate,
+    const auto make_tx = [](text profile, a_code code, bool baseband, double sample_rate,
                             double level_dbfs, double silence_s) {
         return modem_tx::make({profile, code, baseband, sample_rate}, level_dbfs, silence_s);
     };
-    const auto make_rx = [](text profile, definition code, text spec, bool baseband,
-                            double sample_rate, size_t hydrophones) {
+    const auto make_rx = [](text profile, a_code code, text spec, bool baseband, double sample_rate,
+                            size_t hydrophones) {
         return modem_rx::make({profile, code, baseband, sample_rate}, spec, hydrophones);
     };
     module.attr("MAX_QUEUED_PACKETS") = modem_tx::max_queued;
@@ -169,6 +191,7 @@ void bind_blocks(py::module_ &module)
         .def("dropped", &block::dropped, "Frames, tags and PDUs that were refused.");
     bind_coding(module);
     bind_symbols(module);
+    bind_channel_block(module);
     bind_link(module);
     bind_modem(module);
 }

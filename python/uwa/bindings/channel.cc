@@ -1,80 +1,120 @@
 #include "bindings.h"
 
+#include <uwa/spectrum.h>
+#include <uwa/theory.h>
+
 namespace
 {
 
 class native_channel
 {
 public:
-    native_channel(const std::string &spec, const std::string &signal, double sample_rate,
-                   double carrier, size_t hydrophones,
-                   const std::optional<array<uwa_complex>> &response)
-        : d_config{kernel::signal_named(signal), sample_rate, carrier, 1, hydrophones}
+    native_channel(const gr::uwa::channel_definition &model, const std::string &signal,
+                   double sample_rate, double carrier, double band, size_t transmitters,
+                   size_t hydrophones)
+        : d_channel(kernel::create_channel(model, {kernel::signal_named(signal, model), sample_rate,
+                                                   carrier, band, transmitters, hydrophones}))
     {
-        const uwa_array named{"response", UWA_ARRAY_COMPLEX, response ? response->data() : nullptr,
-                              response ? size_t(response->size()) : 0};
-        const uwa_options options{&named, response ? 1u : 0u, UWA_ISA_AUTO};
-        d_channel = kernel::create(uwa_channel_create, spec.c_str(), &d_config, &options);
     }
 
-    std::string spec() const { return info().spec; }
-    void reset(uint64_t seed, uint64_t index) { uwa_channel_reset(d_channel.get(), seed, index); }
-    double noise_power() const { return uwa_channel_get_noise_power(d_channel.get()); }
-    void set_noise_power(double power)
+    py::dict describe() const
     {
-        kernel::call(uwa_channel_set_noise_power, d_channel.get(), power);
+        const auto steady = d_info.steady == UWA_FOREVER ? INFINITY : double(d_info.steady);
+        return py::dict("spec"_a = d_info.spec, "signal"_a = kernel::signal_names[d_info.signal],
+                        "sample_rate"_a = d_info.sample_rate, "carrier"_a = d_info.carrier,
+                        "transmitters"_a = d_info.transmitters, "hydrophones"_a = d_info.receivers,
+                        "taps"_a = d_info.taps, "tail"_a = d_info.tail,
+                        "is_random"_a = d_info.is_random, "steady"_a = steady,
+                        "has_white_noise"_a = d_info.has_white_noise, "lowest"_a = d_info.lowest,
+                        "highest"_a = d_info.highest, "duration"_a = d_info.duration,
+                        "flip_chance"_a = uwa_channel_flip_chance(get()),
+                        "erasure_chance"_a = uwa_channel_erasure_chance(get()));
     }
 
-    void set_snr(double snr_db, double signal_power, double band)
-    {
-        kernel::call(uwa_channel_set_snr, d_channel.get(), snr_db, signal_power, band);
-    }
+    uwa_channel *get() const { return d_channel.get(); }
 
     std::vector<std::pair<double, uwa_complex>> paths() const
     {
         std::vector<std::pair<double, uwa_complex>> found;
-        for (size_t i = 0; i < info().path_count; i++)
-            found.emplace_back(info().paths[i].delay, info().paths[i].gain);
+        found.reserve(d_info.path_count);
+        for (size_t i = 0; i < d_info.path_count; i++)
+            found.emplace_back(d_info.paths[i].delay, d_info.paths[i].gain);
         return found;
     }
 
-    array<uwa_complex> response(uint64_t time)
+    array<uwa_complex> responses(uint64_t time, uint64_t step, size_t count) const
     {
-        const uwa_response taps = uwa_channel_response(d_channel.get(), time);
-        return array<uwa_complex>({taps.receivers, taps.taps}, taps.values);
+        array<uwa_complex> values({count, d_info.receivers, d_info.transmitters, d_info.taps});
+        uwa_channel_responses(get(), time, step, count, values.mutable_data());
+        return values;
     }
 
-    //! Gives [hydrophone][sample]. With None, it flushes.
-    py::object process(const py::object &samples)
+    array<float> llr(const array<uint8_t> &received) const
     {
-        return d_config.signal == UWA_SIGNAL_PASSBAND ? run<float>(samples)
-                                                      : run<uwa_complex>(samples);
+        array<float> values(received.size());
+        uwa_channel_llr(get(), received.data(), received.size(), values.mutable_data());
+        return values;
+    }
+
+    py::dict limits(const std::string &modulation, double rate) const
+    {
+        const uwa_constellation points = kernel::constellation(modulation);
+        uwa_limits found;
+        kernel::call(uwa_channel_limits, get(), &points, rate, &found);
+        return py::dict("gaussian_db"_a = found.gaussian_db,
+                        "constellation_db"_a = found.constellation_db,
+                        "capacity"_a = found.capacity);
+    }
+
+    //! From [transmitter][sample] to [hydrophone][sample]. With None, it flushes.
+    py::object process(const py::object &samples) const
+    {
+        if (d_info.signal == UWA_SIGNAL_BITS)
+            return run<uint8_t>(samples);
+        return d_info.signal == UWA_SIGNAL_PASSBAND ? run<float>(samples)
+                                                    : run<uwa_complex>(samples);
     }
 
 private:
-    const uwa_channel_info &info() const { return *uwa_channel_get_info(d_channel.get()); }
-
     template <typename T>
-    py::object run(const py::object &samples)
+    py::object run(const py::object &samples) const
     {
         const auto in = samples.is_none() ? array<T>(0) : samples.cast<array<T>>();
-        const size_t room = in.size() + info().taps;
-        array<T> out({info().receivers, room});
-        std::vector<void *> rows;
-        for (size_t r = 0; r < info().receivers; r++)
-            rows.push_back(out.mutable_data(r));
-        const void *stream = in.data();
-        size_t consumed = 0;
-        const size_t made = samples.is_none()
-                                ? uwa_channel_flush(d_channel.get(), rows.data(), room)
-                                : uwa_channel_process(d_channel.get(), &stream, in.size(),
-                                                      &consumed, rows.data(), room);
-        return out[py::make_tuple(py::ellipsis(), py::slice(0, py::ssize_t(made), 1))];
+        const size_t count = in.size() / d_info.transmitters;
+        const size_t room = count + count / 32 + d_info.taps + 4096;
+        std::vector<const void *> from(d_info.transmitters);
+        std::vector<void *> to(d_info.receivers);
+        py::list pieces;
+        for (size_t taken = 0, made = room; made == room;) {
+            array<T> out({d_info.receivers, room});
+            for (size_t t = 0; t < from.size(); t++)
+                from[t] = in.data() + t * count + taken;
+            for (size_t r = 0; r < to.size(); r++)
+                to[r] = out.mutable_data(r);
+            size_t consumed = 0;
+            made = samples.is_none() ? uwa_channel_flush(get(), to.data(), room)
+                                     : uwa_channel_process(get(), from.data(), count - taken,
+                                                           &consumed, to.data(), room);
+            taken += consumed;
+            pieces.append(out[py::make_tuple(py::ellipsis(), py::slice(0, py::ssize_t(made), 1))]);
+            kernel::call(uwa_channel_check, get());
+        }
+        return pieces.size() == 1 ? py::object(pieces[0])
+                                  : py::module_::import("numpy").attr("hstack")(pieces);
     }
 
-    uwa_channel_config d_config;
     kernel::owner<uwa_channel> d_channel;
+    const uwa_channel_info &d_info = *uwa_channel_get_info(d_channel.get());
 };
+
+//! A setter of the kernel's as a method.
+template <typename... Arguments, typename Function>
+auto as_method(Function function)
+{
+    return [function](native_channel &self, Arguments... arguments) {
+        kernel::call(function, self.get(), arguments...);
+    };
+}
 
 class native_power_meter
 {
@@ -95,21 +135,44 @@ private:
     kernel::owner<uwa_power_meter> d_meter;
 };
 
+double band_power(const array<float> &samples, double low, double high)
+{
+    double power = 0;
+    kernel::call(uwa_band_power, UWA_SIGNAL_PASSBAND, samples.data(), size_t(samples.size()), low,
+                 high, &power);
+    return power;
+}
+
 } // namespace
 
 void bind_channel(py::module_ &module)
 {
     py::class_<native_channel>(module, "Channel")
-        .def(py::init<const std::string &, const std::string &, double, double, size_t,
-                      const std::optional<array<uwa_complex>> &>())
-        .def("spec", &native_channel::spec)
-        .def("reset", &native_channel::reset)
-        .def("noise_power", &native_channel::noise_power)
-        .def("set_noise_power", &native_channel::set_noise_power)
-        .def("set_snr", &native_channel::set_snr)
+        .def(py::init<const gr::uwa::channel_definition &, const std::string &, double, double,
+                      double, size_t, size_t>())
+        .def("info", &native_channel::describe)
+        .def("reset", [](native_channel &self, uint64_t seed,
+                         uint64_t index) { uwa_channel_reset(self.get(), seed, index); })
+        .def("noise_power",
+             [](native_channel &self) { return uwa_channel_get_noise_power(self.get()); })
+        .def("set_noise_power", as_method<double>(uwa_channel_set_noise_power))
+        .def("set_snr", as_method<double, double>(uwa_channel_set_snr))
+        .def("set_ebn0", as_method<double, double, double>(uwa_channel_set_ebn0))
+        .def("set_doppler", as_method<double>(uwa_channel_set_doppler))
+        .def("set_length", as_method<uint64_t>(uwa_channel_set_length))
+        .def("set_motion",
+             [](native_channel &self, double speed, double swell, double period) {
+                 const uwa_motion motion{speed, swell, period};
+                 kernel::call(uwa_channel_set_motion, self.get(), &motion);
+             })
         .def("paths", &native_channel::paths)
-        .def("response", &native_channel::response)
+        .def("responses", &native_channel::responses)
+        .def("llr", &native_channel::llr)
+        .def("limits", &native_channel::limits)
         .def("process", &native_channel::process);
+    module.def("takes_bits",
+               [](const std::string &spec) { return uwa_channel_takes_bits(spec.c_str()); });
+    module.def("band_power", band_power);
     py::class_<native_power_meter>(module, "PowerMeter",
                                    "A waveform's mean power while it is on, and its peak.")
         .def(py::init<double>(), "sample_rate"_a)

@@ -97,13 +97,6 @@ private:
     kernel::owner<uwa_codec> d_codec;
 };
 
-std::string file_of_code(const std::string &spec)
-{
-    char path[UWA_SPEC_MAX_LENGTH + 1];
-    kernel::call(uwa_spec_file, UWA_KIND_CODE, spec.c_str(), path);
-    return path;
-}
-
 array<float> bits_to_llr(const array<uint8_t> &bits, double p)
 {
     array<float> llr(bits.size());
@@ -123,6 +116,5 @@ void bind_codec(py::module_ &module)
         .def("encode", &native_codec::encode)
         .def("decode", &native_codec::decode)
         .def("bench", &native_codec::bench);
-    module.def("file_of_code", file_of_code);
     module.def("bits_to_llr", bits_to_llr);
 }

@@ -7,6 +7,7 @@ PYBIND11_MODULE(_native, module)
     py::module_::import("gnuradio.fec");
 
     bind_tables(module);
+    bind_specs(module);
     bind_codec(module);
     bind_channel(module);
     bind_equalizer(module);

@@ -8,12 +8,14 @@ namespace
 class native_link
 {
 public:
-    native_link(const gr::uwa::code_definition &code, const std::string &channel,
+    native_link(const gr::uwa::code_definition &code, const gr::uwa::channel_definition &channel,
                 const std::string &equalizer, const std::string &modulation, unsigned quantize)
     {
-        const kernel::code_options options(code);
-        const uwa_link_config config{code.spec.c_str(), options.get(),      channel.c_str(),
-                                     equalizer.c_str(), modulation.c_str(), quantize};
+        const kernel::options for_code(code.arrays);
+        const kernel::options for_channel(channel.arrays);
+        const uwa_link_config config{code.spec.c_str(), for_code.get(),     channel.spec.c_str(),
+                                     equalizer.c_str(), modulation.c_str(), quantize,
+                                     for_channel.get()};
         d_link = kernel::create(uwa_link_create, &config);
     }
 
@@ -58,8 +60,8 @@ double uncoded_ber(const std::string &modulation, double ebn0_db)
 void bind_simulation(py::module_ &module)
 {
     py::class_<native_link>(module, "Link")
-        .def(py::init<const gr::uwa::code_definition &, const std::string &, const std::string &,
-                      const std::string &, unsigned>())
+        .def(py::init<const gr::uwa::code_definition &, const gr::uwa::channel_definition &,
+                      const std::string &, const std::string &, unsigned>())
         .def("info", &native_link::info)
         .def("run", &native_link::run);
     module.def("uncoded_ber", uncoded_ber, "modulation"_a, "ebn0_db"_a,

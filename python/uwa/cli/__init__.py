@@ -14,7 +14,8 @@ from typing import Any, NoReturn, Optional, Sequence
 from .. import __version__
 from ..formats import files
 from ..formats.result_files import with_nulls
-from . import bench, ber, channel, decode, demo, encode, listing, plot, receive, reproduce, send
+from . import bench, ber, channel, decode, demo, encode, inspect
+from . import listing, plot, receive, reproduce, send
 from .common import Outcome, complain
 
 COMMANDS: dict[str, ModuleType] = {
@@ -27,6 +28,7 @@ COMMANDS: dict[str, ModuleType] = {
     "reproduce": reproduce,
     "encode": encode,
     "decode": decode,
+    "inspect": inspect,
     "bench": bench,
     "list": listing,
 }

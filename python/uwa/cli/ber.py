@@ -4,9 +4,11 @@ import argparse
 import signal
 import sys
 
+from .. import _native
+from ..arrays.channel import Channel
 from ..families import MODULATIONS
 from ..formats import result_files
-from ..plots import error_rates
+from ..plots import figures
 from ..simulation import open_workers, plan, sweep
 from ..simulation.checkpoint import Checkpoint
 from ..simulation.results import Curve, Point, Results
@@ -31,13 +33,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=spec,
         action="append",
         metavar="SPEC",
-        help="(default: fde, or none if the channel is flat)",
+        help="(default: fde; none if the channel is flat, rake if it fades within its own length)",
     )
     link.add_argument(
         "--ebn0",
         metavar="DB",
-        required=True,
-        help="a value, a comma list, or start:stop:step with the stop included",
+        help="a value, a comma list, or start:stop:step with the stop included; "
+        "a channel on bits with fixed chances needs none",
     )
     link.add_argument(
         "--modulation",
@@ -99,6 +101,12 @@ def _outputs(arguments: argparse.Namespace) -> dict[str, bool]:
     return outputs
 
 
+def _has_fixed_errors(channel: str) -> bool:
+    if not _native.takes_bits(channel):
+        return False
+    return Channel(channel).info == Channel(channel, snr_db=0).info
+
+
 def _print_points(results: Results, progress: Progress, *, ended: bool) -> None:
     for curve in results.curves:
         for point in curve.points:
@@ -107,14 +115,17 @@ def _print_points(results: Results, progress: Progress, *, ended: bool) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
+    if arguments.ebn0 is None and not all(map(_has_fixed_errors, arguments.channel or ["awgn"])):
+        raise ValueError("--ebn0 is required, as in --ebn0 0:4:0.5 (see uwa ber --help)")
     settings = plan.make_settings(
-        arguments.ebn0, **{name: getattr(arguments, name) for name in _SETTINGS}
+        0 if arguments.ebn0 is None else arguments.ebn0,
+        **{name: getattr(arguments, name) for name in _SETTINGS},
     )
     results, links = plan.plan(
         arguments.code, arguments.channel or "awgn", arguments.equalizer or "", settings
     )
     if arguments.plot is not None:
-        error_rates.check_path(arguments.plot)
+        figures.check_path(arguments.plot)
     outputs = _outputs(arguments)
     checkpoint = Checkpoint(results, outputs)
     if arguments.resume and not checkpoint.resume():

@@ -45,6 +45,11 @@ def number(text: str) -> float:
     return value
 
 
+def fraction(text: str) -> float:
+    above, slash, below = text.partition("/")
+    return number(above) / (number(below) or math.nan) if slash else number(text)
+
+
 def whole_number(least: int, most: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
         value = (

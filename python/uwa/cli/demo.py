@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import flowgraphs
 from ..formats import files
+from ..propagation import propagate
 from .common import Outcome, count, table
 
 SNRS_DB = {"isvg": 1.5, "nsvg": 1.2, "psvg": 1.8}  # where most packets need more than one pass
@@ -47,7 +48,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     runs, results = [], []
     for seed, (name, snr_db) in enumerate(SNRS_DB.items()):
         heard = place(f"{name}.wav")
-        flowgraphs.propagate(place("sent.wav"), heard, name, snr_db=snr_db, seed=seed)
+        propagate(place("sent.wav"), heard, name, snr_db=snr_db, seed=seed)
         ports = demo_figure.PORTS
         turbo = flowgraphs.receive(heard, place(f"{name}.png"), plots=ports)
         one_pass = flowgraphs.receive(heard, os.devnull, equalizer="fde:iters=1", plots=ports)

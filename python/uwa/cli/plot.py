@@ -3,7 +3,7 @@
 import argparse
 
 from ..formats import curves
-from ..plots import error_rates
+from ..plots import error_rates, figures
 from .common import Outcome, count
 
 _MAX_CURVES = 256
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    error_rates.check_path(arguments.output)
+    figures.check_path(arguments.output)
     all_series = [series for path in arguments.files for series in curves.read(path)]
     labels = arguments.label or []
     if len(labels) > len(all_series) or len(all_series) > _MAX_CURVES:

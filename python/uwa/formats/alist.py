@@ -4,11 +4,14 @@ The numbers are: columns and rows; the largest weight of each; every column's we
 each column's rows; each row's columns. Places count from 1.
 """
 
+import hashlib
 import re
+from typing import Any, Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
-from . import tables
+from . import files, tables
 
 MAX_SIZE = 32 << 20
 _SEPARATORS = re.compile(r"[\s,;\"]+")
@@ -18,7 +21,7 @@ _WHOLE_NUMBER = re.compile(r"[0-9]{1,9}(\.0*)?")
 def _numbers(data: bytes, name: str) -> list[int]:
     numbers: list[int] = []
     for line_number, line in enumerate(tables.plain_lines(data), 1):
-        if line.lstrip(' "').startswith(("#", "%", "//", "```")):
+        if tables.is_comment(line):
             continue
         words = _SEPARATORS.sub(" ", line).split()
         wrong = next((word for word in words if not _WHOLE_NUMBER.fullmatch(word)), None)
@@ -31,7 +34,7 @@ def _numbers(data: bytes, name: str) -> list[int]:
     return numbers
 
 
-def parse(data: bytes, name: str) -> dict[str, list[int]]:
+def parse(data: bytes, name: str) -> dict[str, NDArray[Any]]:
     """The arrays that the family ldpc takes."""
     numbers = np.array(_numbers(data, name), np.int64)
     if len(numbers) < 4 or len(numbers) < 4 + numbers[0] + numbers[1] or not numbers[:2].all():
@@ -58,8 +61,10 @@ def parse(data: bytes, name: str) -> dict[str, list[int]]:
         first = np.flatnonzero((by_column != by_row).any(axis=1))[0]
         row = min(by_column[first, 0], by_row[first, 0]) + 1
         raise ValueError(f"{name}: its list of columns and its list of rows disagree on row {row}")
-    return {
-        "shape": [checks, bits],
-        "rows": by_row[:, 0].tolist(),
-        "columns": by_row[:, 1].tolist(),
-    }
+    arrays = {"shape": np.array([checks, bits]), "rows": by_row[:, 0], "columns": by_row[:, 1]}
+    return {key: values.astype(np.int32) for key, values in arrays.items()}
+
+
+def load(path: str, values: Callable[[str], str]) -> tuple[dict[str, NDArray[Any]], str]:
+    data = files.read_bytes(path, MAX_SIZE)
+    return parse(data, path), hashlib.sha256(data).hexdigest()

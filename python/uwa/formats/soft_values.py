@@ -41,12 +41,16 @@ def _from_text(data: bytes, name: str) -> NDArray[Any]:
     return np.array(rows) if len({len(row) for row in rows}) == 1 else np.concatenate(rows)
 
 
+def is_raw(path: files.Path) -> bool:
+    return os.fspath(path).lower().endswith(".f32")
+
+
 def read(path: files.Path, frame_length: int) -> NDArray[np.float32]:
     """All the values, frame after frame. A table as tall as a frame has one in each column."""
     data, name = files.read_bytes(path, MAX_SIZE), files.name_of(path)
     if data.startswith(b"\x93NUMPY"):
         values = _from_npy(data, name)
-    elif os.fspath(path).lower().endswith(".f32"):
+    elif is_raw(path):
         values = _from_f32(data, name)
     else:
         values = _from_text(data, name)

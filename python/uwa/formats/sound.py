@@ -2,16 +2,19 @@
 
 import contextlib
 import errno
+import hashlib
 import os
-from typing import Any, Iterator, Optional
+from typing import Any, Callable, Iterator, Optional
 
 import numpy as np
 import soundfile
 from gnuradio import gr
+from numpy.typing import NDArray
 
 from . import files
 
 MAX_CHANNELS = 16
+MAX_NOISE_SAMPLES = 1 << 23
 SUBTYPES = {"PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}  # bytes in a sample
 _BUFFER_ITEMS = 1 << 16
 _MAX_WAV_BYTES = 2**32 - 4096
@@ -37,6 +40,28 @@ def open_recording(path: files.Path) -> Iterator[Any]:
                     f"{name} has {recording.channels} channels: keep at most {MAX_CHANNELS}"
                 )
             yield recording
+
+
+def length_of(recording: Any) -> int:
+    """In samples; 0 if the file does not say."""
+    return int(recording.frames) if recording.frames < _UNKNOWN_LENGTH else 0
+
+
+def load_noise(path: str, values: Callable[[str], str]) -> tuple[dict[str, NDArray[Any]], str]:
+    """The arrays that the family recording takes, and the SHA-256 of the samples."""
+    pieces = [np.zeros(0, np.float32)]
+    with open_recording(path) as recording:
+        try:
+            for _ in range(MAX_NOISE_SAMPLES // _BUFFER_ITEMS):
+                pieces.append(recording.read(_BUFFER_ITEMS, "float32", always_2d=True)[:, 0].copy())
+        except RuntimeError:
+            if length_of(recording):
+                raise ValueError(f"{files.name_of(path)} is damaged: fetch or save it again")
+        arrays = {
+            "samples": np.concatenate(pieces),
+            "sample_rate": np.array([recording.samplerate], float),
+        }
+    return arrays, hashlib.sha256(arrays["samples"].tobytes()).hexdigest()
 
 
 @contextlib.contextmanager

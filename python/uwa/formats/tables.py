@@ -36,6 +36,10 @@ def plain_lines(data: bytes) -> list[str]:
     ]
 
 
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line))
+
+
 def to_number(cell: str) -> Optional[float]:
     """A cell's value, with a decimal point or comma; None if it is no number."""
     if _NUMBER.fullmatch(cell):

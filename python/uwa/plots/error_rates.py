@@ -1,10 +1,6 @@
 """Error rates against Eb/N0, with their intervals, the uncoded curve and the capacity limit."""
 
-import io
 import math
-import os
-import textwrap
-import warnings
 from typing import Any, Sequence
 
 import numpy as np
@@ -12,27 +8,10 @@ import numpy as np
 from .. import _native
 from ..formats import files
 from ..formats.curves import Series
+from . import figures
 
-FORMATS = ("png", "pdf", "svg")
-# Okabe and Ito's colours, which stay apart for colour-blind readers; markers do so in print.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "osD^P<>X"
 _AXIS_NAMES = {"ber": "Bit error rate", "fer": "Frame error rate"}
-_STYLE = {"font.size": 9, "pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "uwa"}
-
-
-def check_path(path: files.Path) -> str:
-    """The format that a plot's name asks for."""
-    kind = os.path.splitext(path)[1][1:].lower()
-    if kind not in FORMATS:
-        raise ValueError(f"{os.fspath(path)}: a plot's name must end in .png, .pdf or .svg")
-    files.check_writable(path)
-    return kind
-
-
-def _plain(text: str, width: int) -> str:
-    printable = "".join(c if c.isprintable() else "?" for c in text[:300])
-    return textwrap.fill(printable, width).replace("$", r"\$")
 
 
 def _split_labels(all_series: Sequence[Series]) -> tuple[list[str], str]:
@@ -121,7 +100,7 @@ def _draw(all_series: Sequence[Series], metrics: Sequence[str], title: str) -> A
                 axes,
                 series,
                 metric,
-                _COLOURS[groups.index(series.group or i) % len(_COLOURS)],
+                figures.COLOURS[groups.index(series.group or i) % len(figures.COLOURS)],
                 _MARKERS[i % len(_MARKERS)],
             )
             for i, series in enumerate(all_series)
@@ -140,14 +119,28 @@ def _draw(all_series: Sequence[Series], metrics: Sequence[str], title: str) -> A
     longest = max(len(label) for label, _ in entries)
     figure.legend(
         [line for _, line in entries],
-        [_plain(label, int(14 * width)) for label, _ in entries],
+        [figures.plain(label, int(14 * width)) for label, _ in entries],
         frameon=False,
         loc="upper center",
         bbox_to_anchor=(0.5, -0.02),
         ncol=2 if longest < 7 * width else 1,
     )
-    figure.suptitle(_plain(title or shared, int(13 * width)), y=0.91, va="bottom", fontsize=10)
+    figure.suptitle(
+        figures.plain(title or shared, int(13 * width)), y=0.91, va="bottom", fontsize=10
+    )
     return figure
+
+
+def render(
+    all_series: Sequence[Series],
+    kind: str,
+    metrics: Sequence[str] = ("ber", "fer"),
+    title: str = "",
+) -> bytes:
+    present = [metric for metric in metrics if any(series.marks[metric] for series in all_series)]
+    if not present:
+        raise ValueError(f"there is no {' or '.join(metrics).upper()} to plot")
+    return figures.render(lambda: _draw(all_series, present, title), kind)
 
 
 def save(
@@ -156,14 +149,4 @@ def save(
     metrics: Sequence[str] = ("ber", "fer"),
     title: str = "",
 ) -> None:
-    import matplotlib  # slow to import
-
-    kind = check_path(path)
-    present = [metric for metric in metrics if any(series.marks[metric] for series in all_series)]
-    if not present:
-        raise ValueError(f"there is no {' or '.join(metrics).upper()} to plot")
-    picture = io.BytesIO()
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of glyphs that the font lacks, and of empty axes
-        _draw(all_series, present, title).savefig(picture, format=kind, bbox_inches="tight")
-    files.write_bytes(path, picture.getvalue())
+    files.write_bytes(path, render(all_series, figures.check_path(path), metrics, title))

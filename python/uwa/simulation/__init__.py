@@ -13,8 +13,9 @@ def open_workers(jobs: Optional[int], scheduler: Optional[str]) -> "contextlib.c
         raise ValueError("a scheduler's own workers do the work: leave out jobs")
     if jobs is not None and not 1 <= jobs <= MAX_JOBS:
         raise ValueError(f"jobs must be from 1 to {MAX_JOBS}, not {jobs}")
-    workers: Workers = Threads(jobs) if scheduler is None else Cluster(scheduler)
-    return contextlib.closing(workers)
+    if scheduler is None:
+        return contextlib.closing(Threads(jobs))
+    return contextlib.closing(Cluster(scheduler))
 
 
 def simulate(

@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import _native
 from ..code import Code
+from ..definition import define
 from ..families import MODULATIONS
 from .results import Curve, Results, Settings
 from .workers import Link
@@ -113,10 +114,12 @@ def plan(
         raise ValueError(f"a run has 1 to {MAX_CURVES} curves")
     decisions = {0: "", 1: "hard"}.get(settings.quantize, f"{settings.quantize} bits")
     results, links = Results(settings, []), []
+    models = {channel: define("channel", channel) for channel in choices[1]}
     for code, channel, equalizer in itertools.product(*choices):
-        link = Link(Code(code), channel, equalizer, settings.modulation, settings.quantize)
+        link = Link(Code(code), models[channel], equalizer, settings.modulation, settings.quantize)
         label = ", ".join(filter(None, (code, channel, equalizer, settings.modulation, decisions)))
-        curve = Curve(label, sha256=link.code.sha256, **link.build().info())
+        sha256 = "+".join(filter(None, (link.code.sha256, models[channel].sha256))) or None
+        curve = Curve(label, sha256=sha256, **link.build().info())
         if all(curve.identity != other.identity for other in results.curves):
             results.curves.append(curve)
             links.append(link)

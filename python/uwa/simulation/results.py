@@ -87,7 +87,7 @@ class Curve:
     code: str
     channel: str
     equalizer: str
-    sha256: Optional[str]  # of the code's file
+    sha256: Optional[str]  # of each file of the code and the channel, joined by +
     isa: str
     frame_bits: int
     rate: float

@@ -1,0 +1,54 @@
+# Made by grc/generate.py from the parameter tables in lib/kernels: edit those.
+id: uwa_rake
+label: Rake Equalizer Definition
+category: '[UWA]/Equalizer Definitions'
+flags:
+- show_id
+- python
+parameters:
+- id: block
+  label: block
+  dtype: raw
+  default: None
+  hide: ${ 'part' if block is None else 'none' }
+- id: prefix
+  label: prefix
+  dtype: raw
+  default: None
+  hide: ${ 'part' if prefix is None else 'none' }
+- id: interleave
+  label: interleave
+  dtype: enum
+  default: 'on'
+  options:
+  - 'on'
+  - 'off'
+- id: iters
+  label: iters
+  dtype: int
+  default: '5'
+- id: fingers
+  label: fingers
+  dtype: int
+  default: '32'
+value: ${ uwa.rake(block=block, prefix=prefix, interleave=interleave, iters=iters, fingers=fingers) }
+templates:
+  imports: from gnuradio import uwa
+  var_make: 'self.${id} = ${id} = uwa.rake(**{''block'': ${block}, ''prefix'': ${prefix}, ''interleave'': ''${interleave}'', ''iters'': ${iters}, ''fingers'': ${fingers}})'
+documentation: 'Follows each path from sample to sample, cancelling what the decoder already knows. Type this variable''s ID into a block''s Equalizer field.
+
+
+  block (whole number, 1 to 1048576): In a simulation, the symbols in a block. By default one codeword, or while fading holds.
+
+
+  prefix (whole number, 0 to 1048576): In a simulation, the symbols of cyclic prefix. By default the channel''s length.
+
+
+  interleave (on, off): In a simulation, whether the coded bits are interleaved.
+
+
+  iters (whole number, 1 to 100): Most equaliser passes on a frame; 1 is no feedback from the decoder.
+
+
+  fingers (whole number, 1 to 256): How many of the strongest taps it follows; the others are noise.'
+file_format: 1

@@ -1,0 +1,62 @@
+# Made by grc/generate.py from the parameter tables in lib/kernels: edit those.
+id: uwa_rayleigh
+label: Rayleigh Channel Definition
+category: '[UWA]/Channel Definitions'
+flags:
+- show_id
+- python
+parameters:
+- id: doppler
+  label: doppler
+  dtype: raw
+  default: None
+  hide: ${ 'part' if doppler is None else 'none' }
+- id: block
+  label: block
+  dtype: raw
+  default: None
+  hide: ${ 'part' if block is None else 'none' }
+- id: symbol_rate
+  label: symbol_rate
+  dtype: raw
+  default: None
+  hide: ${ 'part' if symbol_rate is None else 'none' }
+- id: hydrophones
+  label: hydrophones
+  dtype: raw
+  default: None
+  hide: ${ 'part' if hydrophones is None else 'none' }
+- id: transmitters
+  label: transmitters
+  dtype: raw
+  default: None
+  hide: ${ 'part' if transmitters is None else 'none' }
+- id: correlation
+  label: correlation
+  dtype: raw
+  default: None
+  hide: ${ 'part' if correlation is None else 'none' }
+value: ${ uwa.rayleigh(doppler=doppler, block=block, symbol_rate=symbol_rate, hydrophones=hydrophones, transmitters=transmitters, correlation=correlation) }
+templates:
+  imports: from gnuradio import uwa
+  var_make: 'self.${id} = ${id} = uwa.rayleigh(**{''doppler'': ${doppler}, ''block'': ${block}, ''symbol_rate'': ${symbol_rate}, ''hydrophones'': ${hydrophones}, ''transmitters'': ${transmitters}, ''correlation'': ${correlation}})'
+documentation: 'Flat fading with no steady path. Type this variable''s ID into a block''s Channel field.
+
+
+  doppler (number, 0 to 10000000): Fade with a Jakes spectrum out to this many Hz. With 0, a frame keeps its gains.
+
+
+  block (whole number, 1 to 1000000000): Without doppler, the symbols for which an independent gain holds. By default 1.
+
+
+  symbol_rate (number, 1 to 100000000): Symbols per second. On symbols, whatever is in seconds or hertz needs it.
+
+
+  hydrophones (whole number, 1 to 64): Outputs, each with its own noise. By default 1.
+
+
+  transmitters (whole number, 1 to 64): Inputs, each with its own fading. By default 1.
+
+
+  correlation (number, 0 to 1): Of the fading at neighbouring hydrophones, and transmitters. By default 0.'
+file_format: 1

@@ -1,0 +1,155 @@
+/*
+ * Channels on bits, as cases of one: a good and a bad state, each with its own chance of an error
+ * (Gilbert, "Capacity of a Burst-Noise Channel"; Elliott, "Estimates of Error Rates for Codes on
+ * Burst-Noise Channels"). A realisation starts in the steady state.
+ */
+#include "channel/channel.h"
+#include "core/error.h"
+#include "core/maths.h"
+
+#include <uwa/random.h>
+
+enum { GOOD, BAD, STATES };
+
+typedef struct {
+    double leave[STATES], hit[STATES]; /* chances for each bit */
+    bool erases;
+    const double *noise_power; /* if it sets the chance of an error */
+    uwa_random random;
+    size_t state;
+} bit_errors;
+
+static double share_bad(const bit_errors *self)
+{
+    return self->leave[GOOD] > 0 ? self->leave[GOOD] / (self->leave[GOOD] + self->leave[BAD]) : 0;
+}
+
+static double hit_when_good(const bit_errors *self)
+{
+    return self->noise_power ? erfc(sqrt(1 / *self->noise_power)) / 2 : self->hit[GOOD];
+}
+
+static double mean_hit(const bit_errors *self)
+{
+    return hit_when_good(self) + share_bad(self) * (self->hit[BAD] - hit_when_good(self));
+}
+
+static double flip_chance(const void *self)
+{
+    return ((const bit_errors *)self)->erases ? 0 : mean_hit(self);
+}
+
+static double erasure_chance(const void *self)
+{
+    return ((const bit_errors *)self)->erases ? mean_hit(self) : 0;
+}
+
+static void reset(void *object, uint64_t seed)
+{
+    bit_errors *self = object;
+    uwa_random_seed(&self->random, seed, 0);
+    self->state = uwa_random_uniform(&self->random) < share_bad(self) ? BAD : GOOD;
+}
+
+static size_t process(void *object, const void *const *in, size_t in_count, size_t *consumed,
+                      void *const *out, size_t room)
+{
+    bit_errors *self = object;
+    const double hit[STATES] = {hit_when_good(self), self->hit[BAD]};
+    *consumed = in ? uwa_min(in_count, room) : 0;
+    for (size_t i = 0; i < *consumed; i++) {
+        const uint8_t sent = ((const uint8_t *)in[0])[i];
+        const bool is_hit = uwa_random_uniform(&self->random) < hit[self->state];
+        ((uint8_t *)out[0])[i] =
+            sent == UWA_ERASED || (is_hit && self->erases) ? UWA_ERASED : (sent ^ is_hit) & 1;
+        if (self->leave[GOOD] > 0 && uwa_random_uniform(&self->random) < self->leave[self->state])
+            self->state = BAD - self->state;
+    }
+    return *consumed;
+}
+
+static void restart(void *self) {}
+
+static size_t padding(const void *self)
+{
+    return 0;
+}
+
+static uwa_status append(bit_errors *self, const uwa_channel_setup *setup, uwa_error *error)
+{
+    static const uwa_stage_type stage = {restart, process, padding};
+    if (setup->config.transmitters > 1 || setup->config.receivers > 1)
+        return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED, "%s has one input and one output",
+                        setup->spec->family->name);
+    uwa_pipeline_append(setup->pipeline, &stage, self, 1, 1, setup->pool);
+    return UWA_OK;
+}
+
+static uwa_status init_bsc(void *object, const uwa_channel_setup *setup, uwa_error *error)
+{
+    bit_errors *self = object;
+    self->hit[GOOD] = uwa_spec_number(setup->spec, "p", 0);
+    self->noise_power = uwa_spec_value(setup->spec, "p")->given ? NULL : setup->noise_power;
+    return append(self, setup, error);
+}
+
+static uwa_status init_bec(void *object, const uwa_channel_setup *setup, uwa_error *error)
+{
+    bit_errors *self = object;
+    self->hit[GOOD] = uwa_spec_number(setup->spec, "p", 0);
+    self->erases = true;
+    return append(self, setup, error);
+}
+
+static uwa_status init_bursts(void *object, const uwa_channel_setup *setup, uwa_error *error)
+{
+    bit_errors *self = object;
+    self->leave[GOOD] = uwa_spec_number(setup->spec, "p_gb", 0);
+    self->leave[BAD] = uwa_spec_number(setup->spec, "p_bg", 0);
+    self->hit[GOOD] = uwa_spec_number(setup->spec, "p_good", 0);
+    self->hit[BAD] = uwa_spec_number(setup->spec, "p_bad", 0);
+    return append(self, setup, error);
+}
+
+static const uwa_channel_model model = {.size = sizeof(bit_errors),
+                                        .reset = reset,
+                                        .flip_chance = flip_chance,
+                                        .erasure_chance = erasure_chance};
+
+static const uwa_param bsc_params[] = {
+    {"p", UWA_PARAM_REAL, 0, 1, NULL, NULL,
+     "The chance that a bit is flipped. By default that of BPSK in the noise that is set."},
+};
+
+static const uwa_param bec_params[] = {
+    {"p", UWA_PARAM_REAL, 0, 1, NULL, "0.1", "The chance that a bit is erased."},
+};
+
+static const uwa_param burst_params[] = {
+    {"p_gb", UWA_PARAM_REAL, 0, 1, NULL, "0.002", "The chance, at each bit, that a burst begins."},
+    {"p_bg", UWA_PARAM_REAL, 0, 1, NULL, "0.1",
+     "The chance that it ends: one over a burst's mean length."},
+    {"p_good", UWA_PARAM_REAL, 0, 1, NULL, "0", "The chance of an error between bursts."},
+    {"p_bad", UWA_PARAM_REAL, 0, 1, NULL, "0.5", "The chance of an error in a burst."},
+};
+
+const uwa_channel_family uwa_bsc_family = {{"bsc", "Binary symmetric",
+                                            "Flips bits, each on its own.", bsc_params,
+                                            UWA_COUNT_OF(bsc_params)},
+                                           &model,
+                                           init_bsc,
+                                           NULL};
+
+const uwa_channel_family uwa_bec_family = {{"bec", "Binary erasure",
+                                            "Erases bits, each on its own.", bec_params,
+                                            UWA_COUNT_OF(bec_params)},
+                                           &model,
+                                           init_bec,
+                                           NULL};
+
+const uwa_channel_family uwa_gilbert_elliott_family = {{"gilbert-elliott", "Gilbert-Elliott",
+                                                        "Flips bits in bursts.", burst_params,
+                                                        UWA_COUNT_OF(burst_params)},
+                                                       &model,
+                                                       init_bursts,
+                                                       NULL};

@@ -1,0 +1,127 @@
+#include "channel/cascade.h"
+
+#include "core/error.h"
+#include "core/maths.h"
+
+#include <string.h>
+
+enum { MAX_PATHS = 1 << 20, MAX_RESPONSE = 1 << 24 };
+
+static size_t response_size(const uwa_channel_info *info)
+{
+    return info->receivers * info->transmitters * info->taps;
+}
+
+/* Every path so far, followed by every path of the medium. */
+static uwa_status extend_paths(uwa_channel_info *info, const uwa_channel_info *medium,
+                               uwa_pool *pool, uwa_error *error)
+{
+    if (info->path_count > MAX_PATHS / medium->path_count)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "the cascade has over %d paths: chain fewer stages", MAX_PATHS);
+    uwa_path *paths = UWA_NEW(pool, uwa_path, info->path_count * medium->path_count);
+    if (!paths)
+        return UWA_OUT_OF_MEMORY(error);
+    size_t count = 0;
+    for (const uwa_path *a = info->paths; a < info->paths + info->path_count; a++)
+        for (const uwa_path *b = medium->paths; b < medium->paths + medium->path_count; b++)
+            paths[count++] = (uwa_path){a->delay + b->delay, a->gain * b->gain};
+    info->paths = paths;
+    info->path_count = count;
+    return UWA_OK;
+}
+
+uwa_status uwa_cascade_init(uwa_cascade *self, uwa_channel_info *info, uwa_pool *pool,
+                            uwa_error *error)
+{
+    *info = self->media[0].info;
+    for (size_t i = 1; i < self->count; i++) {
+        const uwa_channel_info *medium = &self->media[i].info;
+        UWA_TRY(extend_paths(info, medium, pool, error));
+        info->receivers = medium->receivers;
+        info->taps += medium->taps - 1;
+        info->tail += medium->tail;
+        info->carrier = info->carrier ? info->carrier : medium->carrier;
+        info->lowest = fmax(info->lowest, medium->lowest);
+        info->highest = fmin(info->highest, medium->highest);
+        info->duration = fmin(info->duration, medium->duration);
+    }
+    if (info->taps > MAX_RESPONSE / (info->receivers * info->transmitters))
+        return UWA_FAIL(
+            error, UWA_ERROR_ARGUMENT,
+            "the responses of all hydrophones hold over %d taps: use fewer, or shorter delays",
+            MAX_RESPONSE);
+    uwa_cascade_describe_change(self, info);
+    if (self->count > 1) {
+        self->later = UWA_NEW(pool, uwa_complex, response_size(info));
+        self->earlier = UWA_NEW(pool, uwa_complex, response_size(info));
+    }
+    return pool->failed ? UWA_OUT_OF_MEMORY(error) : UWA_OK;
+}
+
+void uwa_cascade_describe_change(const uwa_cascade *self, uwa_channel_info *info)
+{
+    info->is_random = info->in_steps = false;
+    info->steady = UWA_FOREVER;
+    for (const uwa_part *part = self->media; part < self->media + self->count; part++) {
+        const uwa_channel_info *medium = &part->info;
+        /* Later echoes smear the steps of an earlier medium. */
+        if (medium->steady != UWA_FOREVER || medium->taps > 1)
+            info->in_steps = medium->in_steps &&
+                             (info->steady == UWA_FOREVER || (info->in_steps && medium->taps == 1 &&
+                                                              info->steady == medium->steady));
+        info->is_random = info->is_random || medium->is_random;
+        info->steady = medium->steady < info->steady ? medium->steady : info->steady;
+    }
+}
+
+/*
+ * Puts a medium with one output before self->later[receivers][taps], of which `lead` are early:
+ * h(t, k + l) += later(k) medium(t - k, l).
+ */
+static void prepend(uwa_cascade *self, const uwa_part *part, size_t receivers, size_t taps,
+                    size_t lead, uint64_t time, uwa_complex *values)
+{
+    const uwa_channel_info *medium = &part->info;
+    const size_t length = taps + medium->taps - 1;
+    bool is_known = false;
+    memset(values, 0, receivers * medium->transmitters * length * sizeof *values);
+    for (size_t k = 0; k < taps; k++) {
+        is_known = is_known && medium->steady == UWA_FOREVER;
+        for (size_t r = 0; r < receivers; r++) {
+            const uwa_complex later = self->later[r * taps + k];
+            if (later == 0)
+                continue;
+            if (!is_known)
+                part->model->responses(part->self, time + lead > k ? time + lead - k : 0, 1, 1,
+                                       self->earlier);
+            is_known = true;
+            for (size_t t = 0; t < medium->transmitters; t++)
+                for (size_t l = 0; l < medium->taps; l++)
+                    values[(r * medium->transmitters + t) * length + k + l] +=
+                        later * self->earlier[t * medium->taps + l];
+        }
+    }
+}
+
+void uwa_cascade_responses(uwa_cascade *self, const uwa_channel_info *info, uint64_t time,
+                           uint64_t step, size_t count, uwa_complex *values)
+{
+    const uwa_part *last = &self->media[self->count - 1];
+    if (self->count == 1) {
+        last->model->responses(last->self, time, step, count, values);
+        return;
+    }
+    for (size_t i = 0; i < count; i++, time += step, values += response_size(info)) {
+        size_t taps = last->info.taps;
+        size_t tail = last->info.tail;
+        last->model->responses(last->self, time, 1, 1, values);
+        for (size_t m = self->count - 1; m-- > 0;) {
+            const uwa_part *part = &self->media[m];
+            memcpy(self->later, values, info->receivers * taps * sizeof *values);
+            prepend(self, part, info->receivers, taps, taps - 1 - tail, time, values);
+            taps += part->info.taps - 1;
+            tail += part->info.tail;
+        }
+    }
+}

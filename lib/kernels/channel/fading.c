@@ -1,0 +1,183 @@
+#include "channel/fading.h"
+
+#include "core/maths.h"
+#include "core/random.h"
+
+#include <string.h>
+
+enum { EPOCH = 512, STRIDE = EPOCH + UWA_COLORED_OVERLAP };
+static const uint64_t one_knot = (uint64_t)1 << 32;
+static const uint64_t no_epoch = UINT64_MAX;
+
+/* In bins. The last bin's power then has its centre near that bin's own frequency. */
+static const double jakes_edge = 64.25;
+
+/* The density 1 / (pi sqrt(edge^2 - f^2)), integrated over each bin. */
+static void shape_jakes(float *amplitude, size_t bins)
+{
+    for (size_t k = 0; k < bins; k++) {
+        const double bin = (double)uwa_min(k, bins - k);
+        const double above = asin(fmin((bin + 0.5) / jakes_edge, 1));
+        const double below = asin(fmin((bin - 0.5) / jakes_edge, 1));
+        amplitude[k] = (float)sqrt((above - below) / M_PI);
+    }
+}
+
+void uwa_fading_init(uwa_fading *self, const uwa_fading_config *config, uwa_pool *pool)
+{
+    self->config = *config;
+    self->knots = UWA_NEW(pool, uwa_complex,
+                          STRIDE * config->paths * config->receivers * config->transmitters);
+    if (config->hold)
+        return;
+    uwa_colored_init(&self->jakes, EPOCH, config->isa, pool);
+    if (!pool->failed)
+        shape_jakes(self->jakes.amplitude, self->jakes.fft.size);
+}
+
+void uwa_fading_release(uwa_fading *self)
+{
+    uwa_colored_release(&self->jakes);
+}
+
+void uwa_fading_reset(uwa_fading *self, uint64_t seed)
+{
+    self->seed = seed;
+    self->since = 0;
+    self->origin = (uwa_fading_place){0, 0};
+    self->epoch = no_epoch;
+}
+
+/* origin + elapsed * step, exactly, so that no length of run drifts. */
+static uwa_fading_place place_at(const uwa_fading *self, uint64_t time)
+{
+    if (self->config.hold)
+        return (uwa_fading_place){time / self->config.hold, 0};
+    const uint64_t elapsed = time > self->since ? time - self->since : 0;
+    const uint64_t step_fraction = self->step % one_knot;
+    const uint64_t low = elapsed % one_knot * step_fraction + self->origin.fraction;
+    return (uwa_fading_place){self->origin.knot + elapsed * (self->step / one_knot) +
+                                  elapsed / one_knot * step_fraction + low / one_knot,
+                              (uint32_t)low};
+}
+
+void uwa_fading_set_doppler(uwa_fading *self, double doppler, uint64_t now)
+{
+    self->origin = place_at(self, now);
+    self->since = now;
+    self->step = (uint64_t)round(doppler * (2 * EPOCH) / jakes_edge * (double)one_knot);
+}
+
+/* w = rho neighbour + sqrt(1 - rho^2) w, so that the correlation falls as rho^distance. */
+static void lean_on(uwa_complex *restrict knots, const uwa_complex *restrict neighbour, float rho)
+{
+    const float own = sqrtf(1 - rho * rho);
+    for (size_t i = 0; i < STRIDE; i++)
+        knots[i] = rho * neighbour[i] + own * knots[i];
+}
+
+static void correlate(const uwa_fading_config *config, uwa_complex *knots)
+{
+    const size_t row = config->transmitters;
+    for (size_t link = 0; link < config->receivers * row; link++)
+        if (link % row > 0)
+            lean_on(knots + link * STRIDE, knots + (link - 1) * STRIDE, (float)config->correlation);
+    for (size_t link = row; link < config->receivers * row; link++)
+        lean_on(knots + link * STRIDE, knots + (link - row) * STRIDE, (float)config->correlation);
+}
+
+static void draw_epoch(uwa_fading *self)
+{
+    const uwa_fading_config *config = &self->config;
+    const size_t links = config->receivers * config->transmitters;
+    const float steady = (float)sqrt(config->kfactor / (config->kfactor + 1));
+    const float scattered = (float)sqrt(1 / (config->kfactor + 1));
+    uint64_t seeds = self->seed;
+    for (size_t path = 0; path < config->paths; path++) {
+        uwa_complex *knots = self->knots + path * links * STRIDE;
+        for (size_t link = 0; link < links; link++)
+            if (config->hold)
+                uwa_white_make(config->isa, uwa_splitmix64(&seeds), self->epoch,
+                               knots + link * STRIDE, EPOCH);
+            else
+                uwa_colored_make(&self->jakes, uwa_splitmix64(&seeds), self->epoch,
+                                 knots + link * STRIDE);
+        if (config->correlation != 0)
+            correlate(config, knots);
+        const uwa_complex level = config->levels[path];
+        for (size_t link = 0; link < links; link++)
+            for (size_t i = link * STRIDE; i < link * STRIDE + (config->hold ? EPOCH : STRIDE); i++)
+                knots[i] = level * (steady + scattered * knots[i]);
+    }
+}
+
+/* Samples, up to `wanted`, before a distance in units of 2^-32 knots is covered. */
+static size_t samples_within(const uwa_fading *self, uint64_t distance, size_t wanted)
+{
+    const uint64_t samples = self->step ? (distance + self->step - 1) / self->step : wanted;
+    return samples < wanted ? (size_t)samples : wanted;
+}
+
+size_t uwa_fading_seek(uwa_fading *self, uint64_t time, size_t wanted)
+{
+    const uwa_fading_place place = place_at(self, time);
+    if (place.knot / EPOCH != self->epoch) {
+        self->epoch = place.knot / EPOCH;
+        draw_epoch(self);
+    }
+    const uint64_t knots_left = EPOCH - place.knot % EPOCH;
+    const uint64_t hold = self->config.hold;
+    if (!hold)
+        return time < self->since
+                   ? 1
+                   : samples_within(self, knots_left * one_knot - place.fraction, wanted);
+    const uint64_t samples = knots_left * hold - time % hold;
+    return samples < wanted ? (size_t)samples : wanted;
+}
+
+static void hold_knots(const uwa_complex *knots, uint64_t hold, uint64_t held, size_t count,
+                       uwa_complex *gains)
+{
+    for (size_t i = 0; i < count; i++, held++) {
+        if (held == hold) {
+            held = 0;
+            knots++;
+        }
+        gains[i] = *knots;
+    }
+}
+
+/* Lagrange's cubic through four knots, between the middle two. */
+static void join_knots(const uwa_complex *k, uint32_t fraction, uint32_t step, size_t count,
+                       uwa_complex *restrict gains)
+{
+    const uwa_complex constant = k[1];
+    const uwa_complex square = (k[0] + k[2]) / 2 - k[1];
+    const uwa_complex cube = (k[3] - k[0]) / 6 + (k[1] - k[2]) / 2;
+    const uwa_complex linear = k[2] - k[1] - square - cube;
+    for (size_t i = 0; i < count; i++, fraction += step) {
+        const float x = (float)(int32_t)(fraction >> 8) * 0x1p-24f;
+        gains[i] = ((cube * x + square) * x + linear) * x + constant;
+    }
+}
+
+void uwa_fading_gains(const uwa_fading *self, size_t link, uint64_t time, size_t count,
+                      uwa_complex *gains)
+{
+    const uwa_fading_place start = place_at(self, time);
+    const uwa_complex *knots = self->knots + link * STRIDE + start.knot % EPOCH;
+    const uint64_t hold = self->config.hold;
+    if (hold == 1) {
+        memcpy(gains, knots, count * sizeof *gains);
+    } else if (hold) {
+        hold_knots(knots, hold, time % hold, count, gains);
+    } else {
+        for (size_t done = 0; done < count;) {
+            const uint64_t place = start.fraction + done * self->step;
+            const size_t run = samples_within(self, one_knot - place % one_knot, count - done);
+            join_knots(knots + place / one_knot, (uint32_t)place, (uint32_t)self->step, run,
+                       gains + done);
+            done += run;
+        }
+    }
+}

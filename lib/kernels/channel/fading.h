@@ -1,0 +1,55 @@
+/*
+ * The gains of fading paths, as functions of the seed and the time alone:
+ *
+ *   gain = level (sqrt(K / (K + 1)) + sqrt(1 / (K + 1)) w),   w complex Gaussian of unit power
+ *
+ * w is drawn at knots. Independent knots are held; those of a Jakes spectrum lie 16 to a Doppler
+ * cycle, and are joined by cubics.
+ */
+#ifndef UWA_CHANNEL_FADING_H
+#define UWA_CHANNEL_FADING_H
+
+#include "channel/colored.h"
+
+typedef struct {
+    size_t paths, receivers, transmitters;
+    const uwa_complex *levels; /* [paths], which must outlive it */
+    double kfactor;
+    double correlation; /* of w between neighbouring hydrophones, and neighbouring transmitters */
+    uint64_t hold;      /* samples for which an independent gain holds; 0 for a Jakes spectrum */
+    uwa_isa isa;
+} uwa_fading_config;
+
+typedef struct {
+    uint64_t knot;
+    uint32_t fraction; /* of the way to the next, in units of 2^-32 */
+} uwa_fading_place;
+
+typedef struct {
+    uwa_fading_config config;
+    uwa_colored jakes;
+    uint64_t seed;
+    uint64_t step;  /* from sample to sample, in units of 2^-32 knots */
+    uint64_t since; /* the time at which the step was set, and the place then */
+    uwa_fading_place origin;
+    uint64_t epoch;     /* the run of knots at hand */
+    uwa_complex *knots; /* [paths][receivers][transmitters][knots of an epoch] */
+} uwa_fading;
+
+/* On failure it sets pool->failed. */
+void uwa_fading_init(uwa_fading *self, const uwa_fading_config *config, uwa_pool *pool);
+void uwa_fading_release(uwa_fading *self);
+void uwa_fading_reset(uwa_fading *self, uint64_t seed);
+
+/* In cycles per sample, at most 1/2, from the time `now` on. */
+void uwa_fading_set_doppler(uwa_fading *self, double doppler, uint64_t now);
+
+/* Gets ready for the samples from `time` on, and returns for how many: 1 to `wanted`. */
+size_t uwa_fading_seek(uwa_fading *self, uint64_t time, size_t wanted);
+
+/* gains[count] of samples that are ready. `link` counts through [paths][receivers][transmitters].
+ */
+void uwa_fading_gains(const uwa_fading *self, size_t link, uint64_t time, size_t count,
+                      uwa_complex *gains);
+
+#endif

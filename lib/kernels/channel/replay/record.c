@@ -1,0 +1,98 @@
+#include "channel/replay/record.h"
+
+#include "core/error.h"
+#include "core/maths.h"
+
+enum { SNAPSHOTS, ELEMENTS, TAPS, DEGREE, SHAPE_SIZE };
+enum { DELAY_RATE, SNAPSHOT_RATE, CARRIER, STRETCH, RATES_SIZE };
+enum { MAX_TAPS = 1 << 16 };
+static const double max_drift = 0.1; /* seconds in a second */
+static const double max_shift = 10;  /* seconds */
+
+static uwa_status read_response(uwa_record *self, const int32_t *shape, const uwa_array *response,
+                                uwa_error *error)
+{
+    if (shape[SNAPSHOTS] < 2 || shape[ELEMENTS] < 1 || shape[TAPS] < 1 || shape[TAPS] > MAX_TAPS ||
+        (shape[DEGREE] != 1 && shape[DEGREE] != 3) ||
+        (double)shape[SNAPSHOTS] * shape[ELEMENTS] * shape[TAPS] != (double)response->count)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "replay: the response must be 2 or more snapshots of 1 to %d taps, as its "
+                        "shape says, not %d of %d",
+                        MAX_TAPS, shape[SNAPSHOTS], shape[TAPS]);
+    self->snapshots = (size_t)shape[SNAPSHOTS];
+    self->elements = (size_t)shape[ELEMENTS];
+    self->taps = (size_t)shape[TAPS];
+    self->is_cubic = shape[DEGREE] == 3;
+    self->response = response->data;
+    return UWA_OK;
+}
+
+static uwa_status read_rates(uwa_record *self, const double *rates, uwa_error *error)
+{
+    self->delay_rate = rates[DELAY_RATE];
+    self->snapshot_rate = rates[SNAPSHOT_RATE];
+    self->carrier = rates[CARRIER];
+    self->stretch = rates[STRETCH];
+    if (!(self->delay_rate >= 1 && self->delay_rate <= 1e8 && self->snapshot_rate >= 1e-3 &&
+          self->snapshot_rate <= self->delay_rate && self->carrier >= 1 && self->carrier <= 1e9))
+        return UWA_FAIL(
+            error, UWA_ERROR_ARGUMENT,
+            "replay: no channel has %g taps and %g snapshots a second around %g Hz: check the file",
+            self->delay_rate, self->snapshot_rate, self->carrier);
+    if (!(fabs(self->stretch - 1) <= max_drift))
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "replay: a stretch of time by %g is not near 1: check the file",
+                        self->stretch);
+    return UWA_OK;
+}
+
+static uwa_status read_track(uwa_record *self, const uwa_array *track, uwa_error *error)
+{
+    self->track = track->data;
+    self->track_length = track->count / self->elements;
+    if (self->track_length < 2 || track->count % self->elements)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "replay: the phase needs 2 or more values for each of the %zu hydrophones",
+                        self->elements);
+    const double per_second = 2 * M_PI * self->carrier;
+    const double max_step = self->drifts ? max_drift * per_second / self->delay_rate : INFINITY;
+    for (size_t i = 0; i < track->count; i++)
+        if (!(fabs(self->track[i]) <= max_shift * per_second) ||
+            (i >= self->elements &&
+             fabs(self->track[i] - self->track[i - self->elements]) > max_step))
+            return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                            "replay: the phase jumps at %g s, or is no number: it must be "
+                            "unwrapped, in radians",
+                            floor((double)i / (double)self->elements) / self->delay_rate);
+    return UWA_OK;
+}
+
+uwa_status uwa_record_read(uwa_record *self, const uwa_spec *spec, uwa_error *error)
+{
+    const uwa_array *response = NULL;
+    const uwa_array *shape = NULL;
+    const uwa_array *rates = NULL;
+    const uwa_array *track = NULL;
+    *self = (uwa_record){0};
+    UWA_TRY(uwa_spec_array(spec, "snapshots", UWA_ARRAY_COMPLEX, &response, error));
+    UWA_TRY(uwa_spec_array(spec, "shape", UWA_ARRAY_INT32, &shape, error));
+    UWA_TRY(uwa_spec_array(spec, "rates", UWA_ARRAY_DOUBLE, &rates, error));
+    if (!response || !shape || !rates || shape->count != SHAPE_SIZE || rates->count != RATES_SIZE)
+        return UWA_FAIL(
+            error, UWA_ERROR_SPEC,
+            "replay needs file=; from C, pass the arrays 'snapshots', 'shape' and 'rates'");
+    UWA_TRY(read_response(self, shape->data, response, error));
+    UWA_TRY(read_rates(self, rates->data, error));
+    UWA_TRY(uwa_spec_array(spec, "phi", UWA_ARRAY_DOUBLE, &track, error));
+    self->drifts = track != NULL;
+    if (!track)
+        UWA_TRY(uwa_spec_array(spec, "theta", UWA_ARRAY_DOUBLE, &track, error));
+    return track ? read_track(self, track, error) : UWA_OK;
+}
+
+double uwa_record_duration(const uwa_record *self)
+{
+    const double of_snapshots = (double)(self->snapshots - 1) / self->snapshot_rate;
+    return self->track ? fmin(of_snapshots, (double)self->track_length / self->delay_rate)
+                       : of_snapshots;
+}

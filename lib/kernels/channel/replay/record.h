@@ -1,0 +1,24 @@
+/* A measured channel as its arrays give it. docs/channels.md lists them. */
+#ifndef UWA_CHANNEL_REPLAY_RECORD_H
+#define UWA_CHANNEL_REPLAY_RECORD_H
+
+#include "channel/channel.h"
+
+typedef struct {
+    size_t snapshots, elements, taps;
+    bool is_cubic;
+    double delay_rate, snapshot_rate, carrier; /* Hz */
+    double stretch;                            /* of the output's length */
+    const uwa_complex *response;               /* [snapshots][elements][taps] */
+    const double *track; /* [track_length][elements]: radians, at the delay rate */
+    size_t track_length;
+    bool drifts; /* the track moves the delay as well as the phase */
+} uwa_record;
+
+/* The record points into the spec's arrays. */
+uwa_status uwa_record_read(uwa_record *self, const uwa_spec *spec, uwa_error *error);
+
+/* In seconds. */
+double uwa_record_duration(const uwa_record *self);
+
+#endif

@@ -1,0 +1,146 @@
+#include "channel/replay/retiming.h"
+
+#include "core/error.h"
+#include "core/maths.h"
+
+#include <string.h>
+
+enum { MAX_TAPS = 1 << 20 };
+static const double max_ratio = 100; /* of a rate to the common band */
+
+static double middle(const uwa_retiming *self)
+{
+    return (self->band.low + self->band.high) / 2;
+}
+
+static void map_down(const void *context, uint64_t output, uwa_warp_point *points)
+{
+    const uwa_retiming *self = context;
+    const double seconds = (double)output / self->record.delay_rate;
+    points[0] = (uwa_warp_point){seconds * self->sample_rate,
+                                 seconds * (middle(self) - self->record.carrier)};
+}
+
+static double turns_at(const uwa_retiming *self, size_t receiver, double seconds)
+{
+    const uwa_record *record = &self->record;
+    if (!record->track)
+        return 0;
+    const double place = fmin(fmax((self->start + seconds) * record->delay_rate, 0),
+                              (double)(record->track_length - 1));
+    const size_t row = uwa_min((size_t)place, record->track_length - 2);
+    const double *phase = record->track + row * record->elements + receiver;
+    return (phase[0] + (place - (double)row) * (phase[record->elements] - phase[0])) / (2 * M_PI);
+}
+
+static void map_up(const void *context, uint64_t output, uwa_warp_point *points)
+{
+    const uwa_retiming *self = context;
+    const uwa_record *record = &self->record;
+    const double clock = (double)output / self->sample_rate;
+    const double t = clock / record->stretch;
+    for (size_t r = 0; r < record->elements; r++) {
+        const double s = record->drifts ? t + turns_at(self, r, t) / record->carrier : t;
+        const double unshift = s * (middle(self) - record->carrier);
+        points[r] =
+            (uwa_warp_point){s * record->delay_rate, turns_at(self, r, s) + unshift +
+                                                         record->carrier * t - self->zero * clock};
+    }
+}
+
+static void keep_elements(uwa_retiming *self, const uwa_record *record, size_t first, size_t count,
+                          uwa_pool *pool)
+{
+    double *track = record->track ? UWA_NEW(pool, double, record->track_length *count) : NULL;
+    for (size_t i = 0; track && i < record->track_length; i++)
+        memcpy(track + i * count, record->track + i * record->elements + first,
+               count * sizeof *track);
+    self->record = *record;
+    self->record.response = NULL;
+    self->record.elements = count;
+    self->record.track = track;
+}
+
+uwa_status uwa_retiming_init_down(uwa_retiming *self, const uwa_channel_setup *setup,
+                                  const uwa_record *record, size_t first_element, uwa_error *error)
+{
+    const uwa_channel_config *config = &setup->config;
+    const bool is_real = config->signal == UWA_SIGNAL_PASSBAND;
+    const uwa_band whole = uwa_band_of_samples(config);
+    keep_elements(self, record, first_element, config->receivers, setup->pool);
+    self->sample_rate = config->sample_rate;
+    self->zero = is_real ? 0 : config->carrier;
+    self->band =
+        (uwa_band){fmax(whole.low, setup->info->lowest), fmin(whole.high, setup->info->highest)};
+    const double width = self->band.high - self->band.low;
+    if (!(width * max_ratio >= fmax(config->sample_rate, record->delay_rate)))
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "replay: the channel was measured from %g to %g Hz, but the samples hold "
+                        "%g to %g Hz: use a signal in that band, at a rate to suit",
+                        setup->info->lowest, setup->info->highest, whole.low, whole.high);
+    const uwa_warp_config down = {.streams = 1,
+                                  .real_in = is_real,
+                                  .shift = (self->zero - middle(self)) / config->sample_rate,
+                                  .width = width / config->sample_rate,
+                                  .gain = 1,
+                                  .map = map_down,
+                                  .context = self};
+    return uwa_warp_init(&self->down, &down, setup->pipeline, setup->pool, error);
+}
+
+/* The most by which the hydrophones' delays ever differ, in the record's samples. */
+static size_t spread(const uwa_record *record)
+{
+    double most = 0;
+    for (size_t i = 0; record->drifts && i < record->track_length; i++)
+        for (size_t r = 1; r < record->elements; r++)
+            most = fmax(most, fabs(record->track[i * record->elements + r] -
+                                   record->track[i * record->elements]));
+    return (size_t)ceil(2 * most / (2 * M_PI * record->carrier) * record->delay_rate);
+}
+
+uwa_status uwa_retiming_init_up(uwa_retiming *self, const uwa_channel_setup *setup,
+                                uwa_error *error)
+{
+    const uwa_record *record = &self->record;
+    const bool is_real = setup->config.signal == UWA_SIGNAL_PASSBAND;
+    const double ratio = self->sample_rate / record->delay_rate;
+    const uwa_warp_config up = {.streams = record->elements,
+                                .real_out = is_real,
+                                .shift = (record->carrier - middle(self)) / record->delay_rate,
+                                .width = (self->band.high - self->band.low) / record->delay_rate,
+                                .spread = spread(record),
+                                .gain = is_real ? 2 : 1,
+                                .map = map_up,
+                                .context = self};
+    if ((double)record->taps * ratio > MAX_TAPS || up.spread > MAX_TAPS)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "replay: its delays span over %d samples: use a lower sample rate",
+                        MAX_TAPS);
+    UWA_TRY(uwa_warp_init(&self->up, &up, setup->pipeline, setup->pool, error));
+    const size_t lead = (size_t)((double)self->up.kernel.width / 2 * ratio);
+    setup->info->tail = (size_t)ceil((double)(record->taps - 1) * ratio);
+    setup->info->taps = lead + 1 + setup->info->tail;
+    self->padded = UWA_NEW(setup->pool, uwa_complex,
+                           record->taps + 3 * self->up.kernel.width + (size_t)(1 / ratio));
+    return self->padded ? UWA_OK : UWA_OUT_OF_MEMORY(error);
+}
+
+void uwa_retiming_response(uwa_retiming *self, const uwa_channel_info *info,
+                           const uwa_complex *measured, uwa_complex *response)
+{
+    const size_t width = self->up.kernel.width;
+    const double step = self->record.delay_rate / self->sample_rate;
+    const float gain = self->up.config.gain * (float)step;
+    memcpy(self->padded + width, measured, self->record.taps * sizeof *measured);
+    uwa_oscillator_mix(&self->up.mixer, 0, self->padded + width, self->record.taps);
+    for (size_t tap = 0; tap < info->taps; tap++) {
+        const double delay = (double)tap - (double)(info->taps - 1 - info->tail);
+        const double place = delay * step + (double)width / 2 + 1;
+        const uwa_complex value =
+            gain *
+            uwa_interpolate(&self->up.kernel, self->padded + (size_t)place, place - floor(place)) *
+            uwa_phasor(2 * M_PI * (middle(self) - self->zero) * delay / self->sample_rate);
+        response[tap] = self->up.config.real_out ? crealf(value) : value;
+    }
+}

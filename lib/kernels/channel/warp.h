@@ -1,0 +1,44 @@
+/*
+ * A stage that reads its input at times of its owner's choosing:
+ *
+ *   out[j] = gain e^(j 2 pi turns(j)) u(time(j)),   u = the low-pass of in[i] e^(j 2 pi shift i)
+ *
+ * That is motion, a change of rate or of carrier, and a measured drift.
+ */
+#ifndef UWA_CHANNEL_WARP_H
+#define UWA_CHANNEL_WARP_H
+
+#include "channel/history.h"
+#include "core/interpolator.h"
+#include "core/oscillator.h"
+
+typedef struct {
+    double time; /* in input samples; it never runs backwards */
+    double turns;
+} uwa_warp_point;
+
+typedef struct {
+    size_t streams;
+    bool real_in, real_out;
+    double shift;
+    double width;  /* of the low-pass, in cycles per input sample; its middle 90% is flat */
+    size_t spread; /* the most by which the streams' times differ */
+    float gain;
+    void (*map)(const void *context, uint64_t output, uwa_warp_point *points);
+    const void *context;
+} uwa_warp_config;
+
+typedef struct {
+    uwa_warp_config config;
+    uwa_interpolator kernel;
+    uwa_oscillator mixer;
+    uwa_history history;
+    uint64_t made;
+    bool is_idle; /* for the owner to set while the map changes nothing: the input is then copied */
+} uwa_warp;
+
+/* Appends the stage to the pipeline. */
+uwa_status uwa_warp_init(uwa_warp *self, const uwa_warp_config *config, uwa_pipeline *pipeline,
+                         uwa_pool *pool, uwa_error *error);
+
+#endif

@@ -1,0 +1,191 @@
+/*
+ * A rake with soft interference cancellation, for a channel that changes within its own length.
+ *
+ * The residual e is the samples less what the symbols' prior means explain. A finger with gain h
+ * sees its symbol in e, disturbed by the power D of the noise and the other fingers' symbols:
+ *
+ *   error = 1 / sum of |h|^2 / D,    estimate = mean + error * sum of h* e / D
+ *
+ * On BPSK only what lies along h disturbs, which the sum of h^2 tells.
+ */
+#include "core/maths.h"
+#include "equalizer/equalizer.h"
+
+#include <string.h>
+
+enum { PARAM_ITERS = UWA_FRAME_PARAM_COUNT, PARAM_FINGERS };
+
+static const uwa_param params[] = {
+    UWA_FRAME_PARAMS,
+    [PARAM_ITERS] = UWA_ITERS_PARAM,
+    [PARAM_FINGERS] = {"fingers", UWA_PARAM_INT, 1, 256, NULL, "32",
+                       "How many of the strongest taps it follows; the others are noise."},
+};
+
+typedef struct {
+    uwa_complex value;
+    float noise;         /* with the taps that have no finger */
+    float power;         /* the sum of |h|^2 over the fingers */
+    uwa_complex squares; /* and of h^2 */
+} sample;
+
+typedef struct {
+    uwa_burst_shape shape;
+    size_t symbols, samples, most; /* of a block; the most fingers */
+    bool real_symbols;
+    size_t *counts, *lags; /* [blocks], [blocks][most] */
+    uwa_complex *gains;    /* [blocks][receivers][most][symbols] */
+    sample *heard;         /* [blocks][receivers][samples] */
+    float *profile;        /* [taps] */
+    uwa_complex *residual; /* [samples] */
+    float *errors;         /* [symbols] */
+} rake;
+
+static void init(void *object, const uwa_spec *spec, uwa_pool *pool, uwa_equalizer_info *info)
+{
+    rake *self = object;
+    const uwa_burst_shape *shape = &info->shape;
+    const size_t blocks = shape->symbols / uwa_block_symbols(shape);
+    self->shape = *shape;
+    self->symbols = uwa_block_symbols(shape);
+    self->samples = uwa_burst_samples(shape) / blocks;
+    self->most = uwa_min((size_t)spec->values[PARAM_FINGERS].number, shape->taps);
+    self->counts = UWA_NEW(pool, size_t, blocks);
+    self->lags = UWA_NEW(pool, size_t, self->most * blocks);
+    self->gains = UWA_NEW(pool, uwa_complex, shape->symbols * shape->receivers * self->most);
+    self->heard = UWA_NEW(pool, sample, self->samples * blocks * shape->receivers);
+    self->profile = UWA_NEW(pool, float, shape->taps);
+    self->residual = UWA_NEW(pool, uwa_complex, self->samples);
+    self->errors = UWA_NEW(pool, float, self->symbols);
+    info->passes = (unsigned)spec->values[PARAM_ITERS].number;
+    info->passes_chosen = spec->values[PARAM_ITERS].given;
+    info->follows_samples = true;
+}
+
+static size_t sample_of(const rake *self, size_t symbol, size_t lag)
+{
+    const size_t place = symbol * self->shape.samples_per_symbol + lag;
+    return place < self->samples ? place : place % self->samples;
+}
+
+static uwa_complex *finger_gains(const rake *self, size_t block, size_t receiver, size_t finger)
+{
+    return self->gains +
+           ((block * self->shape.receivers + receiver) * self->most + finger) * self->symbols;
+}
+
+/* Leaves in the profile the mean power of the taps that get no finger. */
+static void place_fingers(rake *self, const uwa_block *block, size_t taps)
+{
+    const size_t rows = (block->response_step ? block->samples : 1) * self->shape.receivers;
+    size_t *lags = self->lags + block->index * self->most;
+    size_t count = 0;
+    memset(self->profile, 0, self->shape.taps * sizeof *self->profile);
+    for (size_t row = 0; row < rows; row++)
+        for (size_t tap = 0; tap < taps; tap++)
+            self->profile[tap] += uwa_power(block->response[row * taps + tap]) / (float)rows;
+    for (; count < self->most; count++) {
+        size_t strongest = 0;
+        for (size_t tap = 1; tap < taps; tap++)
+            strongest = self->profile[tap] > self->profile[strongest] ? tap : strongest;
+        if (self->profile[strongest] == 0)
+            break;
+        self->profile[strongest] = 0;
+        lags[count] = strongest;
+    }
+    self->counts[block->index] = count;
+}
+
+static void load(void *object, const uwa_burst *burst, const uwa_block *block)
+{
+    rake *self = object;
+    const size_t taps = burst->response.taps;
+    place_fingers(self, block, taps);
+    float unfollowed = 0;
+    for (size_t tap = 0; tap < taps; tap++)
+        unfollowed += self->profile[tap] / (float)self->shape.samples_per_symbol;
+    self->real_symbols = burst->constellation->kind == UWA_CONSTELLATION_BPSK;
+    for (size_t r = 0; r < self->shape.receivers; r++) {
+        sample *heard = self->heard + (block->index * self->shape.receivers + r) * self->samples;
+        for (size_t m = 0; m < self->samples; m++)
+            heard[m] = (sample){uwa_sanitize_complex(burst->samples[r][block->first_sample + m]),
+                                burst->noise_power[r] + unfollowed, 0, 0};
+        for (size_t f = 0; f < self->counts[block->index]; f++) {
+            const size_t lag = self->lags[block->index * self->most + f];
+            uwa_complex *gains = finger_gains(self, block->index, r, f);
+            for (size_t n = 0; n < self->symbols; n++) {
+                const size_t m = sample_of(self, n, lag);
+                gains[n] = block->response[m * block->response_step + r * taps + lag];
+                heard[m].power += uwa_power(gains[n]);
+                heard[m].squares += gains[n] * gains[n];
+            }
+        }
+    }
+}
+
+static float precision_of(const rake *self, const sample *heard, uwa_complex gain, float variance)
+{
+    const float own = uwa_power(gain);
+    float others = heard->power - own;
+    if (self->real_symbols && own > 0)
+        others += crealf(heard->squares * conjf(gain * gain)) / own - own;
+    return uwa_noise_precision(heard->noise + variance * fmaxf(others, 0), heard->power);
+}
+
+static void add_receiver(rake *self, size_t block, size_t receiver, const uwa_complex *mean,
+                         float variance, uwa_complex *sums, float *snr)
+{
+    const sample *heard = self->heard + (block * self->shape.receivers + receiver) * self->samples;
+    const size_t *lags = self->lags + block * self->most;
+    for (size_t m = 0; m < self->samples; m++)
+        self->residual[m] = heard[m].value;
+    for (size_t f = 0; f < self->counts[block]; f++) {
+        const uwa_complex *gains = finger_gains(self, block, receiver, f);
+        for (size_t n = 0; n < self->symbols; n++)
+            self->residual[sample_of(self, n, lags[f])] -= gains[n] * mean[n];
+    }
+    for (size_t f = 0; f < self->counts[block]; f++) {
+        const uwa_complex *gains = finger_gains(self, block, receiver, f);
+        for (size_t n = 0; n < self->symbols; n++) {
+            const size_t m = sample_of(self, n, lags[f]);
+            const float precision = precision_of(self, &heard[m], gains[n], variance);
+            sums[n] += precision * conjf(gains[n]) * self->residual[m];
+            snr[n] += precision * uwa_power(gains[n]);
+        }
+    }
+}
+
+static float estimate(void *object, size_t block, const uwa_complex *mean, float variance,
+                      uwa_complex *estimate)
+{
+    rake *self = object;
+    float *snr = memset(self->errors, 0, self->symbols * sizeof *snr);
+    memset(estimate, 0, self->symbols * sizeof *estimate);
+    for (size_t r = 0; r < self->shape.receivers; r++)
+        add_receiver(self, block, r, mean, variance, estimate, snr);
+    double sum = 0;
+    for (size_t n = 0; n < self->symbols; n++) {
+        const bool is_heard = snr[n] > 1 / UWA_ERROR_POWER_BLIND;
+        self->errors[n] = is_heard ? 1 / snr[n] : UWA_ERROR_POWER_BLIND;
+        estimate[n] = is_heard ? mean[n] + self->errors[n] * estimate[n] : 0;
+        sum += self->errors[n];
+    }
+    return (float)(sum / (double)self->symbols);
+}
+
+static const float *errors(const void *object)
+{
+    return ((const rake *)object)->errors;
+}
+
+const uwa_equalizer_family uwa_rake_family = {
+    .family =
+        {"rake", "Rake",
+         "Follows each path from sample to sample, cancelling what the decoder already knows.",
+         params, UWA_COUNT_OF(params)},
+    .size = sizeof(rake),
+    .init = init,
+    .load = load,
+    .estimate = estimate,
+    .errors = errors,
+};

@@ -1,0 +1,106 @@
+"""Error-rate curves in a Companion window."""
+
+import threading
+import time
+from typing import Any, Optional
+
+from .formats.curves import series_of
+from .plots import error_rates
+from .simulation import open_workers, plan, sweep
+from .simulation.results import Curve, Point
+
+_REDRAW_SECONDS = 2.0
+_POLL_MILLISECONDS = 200
+
+
+class _Stopped(Exception):
+    pass
+
+
+class ber_curve:
+    """Measures curves as `simulate` does, in the background, and draws them as they grow.
+
+    It has no ports. `results` holds what has been counted, and `qwidget()` is its picture.
+    """
+
+    def __init__(
+        self,
+        code: plan.Specs,
+        ebn0: plan.Ebn0,
+        channel: plan.Specs = "awgn",
+        equalizer: plan.Specs = "",
+        *,
+        title: str = "",
+        jobs: Optional[int] = None,
+        **settings: Any,
+    ) -> None:
+        self.results, self._links = plan.plan(
+            code, channel, equalizer, plan.make_settings(ebn0, **settings)
+        )
+        self._title, self._workers = title, open_workers(jobs, None)
+        self._picture: Optional[bytes] = None
+        self._status = "Measuring..."
+        self._drawn_at = time.monotonic() - _REDRAW_SECONDS / 2
+        self._stopping = threading.Event()
+        self._widget: Any = None
+        self._thread = threading.Thread(target=self._measure, daemon=True)
+        self._thread.start()
+
+    def wait(self, seconds: Optional[float] = None) -> bool:
+        """Waits for the last point, and says whether the work has ended."""
+        self._thread.join(seconds)
+        return not self._thread.is_alive()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self.wait()
+
+    def qwidget(self) -> Any:
+        from PyQt5 import QtCore, QtWidgets
+
+        if self._widget is None:
+            self._widget = QtWidgets.QLabel(self._status)
+            self._widget.setAlignment(QtCore.Qt.AlignCenter)
+            self._widget.setMinimumSize(640, 400)
+            self._widget.setStyleSheet("background: white; color: black")
+            self._shown: Any = None
+            timer = QtCore.QTimer(self._widget)
+            timer.timeout.connect(self._show)
+            timer.start(_POLL_MILLISECONDS)
+            QtWidgets.QApplication.instance().aboutToQuit.connect(self.stop)
+        return self._widget
+
+    def _show(self) -> None:
+        from PyQt5 import QtCore, QtGui
+
+        state = self._picture, self._status, self._widget.size()
+        if state == self._shown:
+            return
+        self._shown = state
+        pixmap = QtGui.QPixmap()
+        if state[0] is not None and pixmap.loadFromData(state[0]):
+            self._widget.setPixmap(
+                pixmap.scaled(state[2], QtCore.Qt.KeepAspectRatio, QtCore.Qt.SmoothTransformation)
+            )
+        else:
+            self._widget.setText(self._status)
+
+    def _draw(self) -> None:
+        self._picture = error_rates.render(series_of(self.results), "png", title=self._title)
+        self._drawn_at = time.monotonic()
+
+    def _watch(self, curve: Curve, point: Point) -> None:
+        if self._stopping.is_set():
+            raise _Stopped
+        if time.monotonic() - self._drawn_at > _REDRAW_SECONDS:
+            self._draw()
+
+    def _measure(self) -> None:
+        try:
+            with self._workers as workers:
+                sweep.complete(self.results, self._links, workers, self._watch)
+            self._draw()
+        except _Stopped:
+            pass
+        except (ValueError, MemoryError, RuntimeError) as error:  # the last, if Python is ending
+            self._picture, self._status = None, f"The simulation failed: {error}"

@@ -1,0 +1,199 @@
+"""BELLHOP's ASCII arrivals, of every generation.
+
+The header starts with '2D', '3D', or in old files the frequency. Then, for each source: its largest
+count of arrivals; and for each bearing, depth and range, a count and that many rows. Old rows have
+7 values or 8, and an irregular grid pairs depth i with range i. The header tells neither, so each
+is tried until one uses up the file exactly.
+"""
+
+import hashlib
+import itertools
+import math
+import re
+from dataclasses import dataclass
+from typing import Any, Callable, Iterator, Optional
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import files, tables
+
+MAX_SIZE = 128 << 20
+_AXES = {"source": "source depths", "bearing": "bearings", "depth": "depths", "range": "ranges"}
+_TOLERANCE = 0.051  # what is typed to a tenth of a metre or degree still matches
+_LISTED = 12
+_LINES_AT_ONCE = 4096
+_MARK = re.compile(r"""[\s"'\u2018-\u201d]*([23])D\b["'\u2018-\u201d]*""", re.IGNORECASE)
+_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:[dD]|(?=[-+]\d{3}$))")
+
+Place = tuple[int, ...]  # an index on each axis
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    name: str
+    frequency: float
+    axes: dict[str, NDArray[np.float64]]  # by the keys of _AXES; only a 3D file has bearings
+    columns: int
+    is_irregular: bool
+    numbers: NDArray[np.float64]
+    starts: NDArray[np.int64]  # of each receiver's count, in the file's order
+
+    def places(self) -> Iterator[Place]:
+        sizes = [len(self.axes.get(axis, [0])) for axis in _AXES]
+        if self.is_irregular:
+            return ((*place, place[-1]) for place in itertools.product(*map(range, sizes[:-1])))
+        return itertools.product(*map(range, sizes))
+
+    def rows(self, place: Place) -> NDArray[np.float64]:
+        start = next((s for s, own in zip(self.starts, self.places()) if own == place), None)
+        if start is None:
+            pairs = [f"{d:g}/{r:g}" for d, r in zip(self.axes["depth"], self.axes["range"])]
+            raise ValueError(f"{self.name} pairs each depth with one range: {_some(pairs)}")
+        size = int(self.numbers[start]) * self.columns
+        return self.numbers[start + 1 :][:size].reshape(-1, self.columns)
+
+    def describe(self, place: Place) -> str:
+        keys = (
+            f"{axis}={self.axes[axis][i]:g}" for axis, i in zip(_AXES, place) if axis in self.axes
+        )
+        return ",".join(keys)
+
+
+def _some(items: list[str], most: int = _LISTED) -> str:
+    if len(items) <= most:
+        return ", ".join(items)
+    return f"{', '.join(items[: most - 1])} ... {items[-1]} ({len(items)} in all)"
+
+
+def _to_number(word: str) -> Optional[float]:
+    return tables.to_number(_FORTRAN_EXPONENT.sub("e", word.strip(',"')))
+
+
+def _numbers(lines: list[str], name: str) -> NDArray[np.float64]:
+    pieces = [np.zeros(0)]
+    for first in range(0, len(lines), _LINES_AT_ONCE):
+        piece = lines[first : first + _LINES_AT_ONCE]
+        try:
+            pieces.append(np.array(" ".join(piece).split(), float))
+        except ValueError:  # the slow way knows more spellings, and the line
+            for line_number, line in enumerate(piece, first + 1):
+                words = line.replace(";", " ").split()
+                values = list(map(_to_number, words))
+                if None in values:
+                    raise ValueError(
+                        f"{name}, line {line_number}: {words[values.index(None)][:20]!r} is not a "
+                        "number: give the .arr file that BELLHOP writes for run type A"
+                    )
+                pieces.append(np.array(values, float))
+    return np.concatenate(pieces)
+
+
+def _count_at(numbers: NDArray[np.float64], place: int) -> Optional[int]:
+    """The number there, if it is a count of things that the file has room for."""
+    value = float(numbers[place]) if place < len(numbers) else -1.0
+    return int(value) if 0 <= value <= len(numbers) and value.is_integer() else None
+
+
+def _read_axes(numbers: NDArray[np.float64], mark: str, name: str) -> tuple[dict[str, Any], int]:
+    """The positions, and where the body starts."""
+    names = ["x", "y"] * (mark == "3") + ["source", "depth", "range"] + ["bearing"] * (mark == "3")
+    axes, place = {}, 1 if mark else 4
+    for index, axis in enumerate(names):
+        count = _count_at(numbers, place if mark else 1 + index)
+        place += bool(mark)
+        if not count or place + count > len(numbers):
+            raise ValueError(
+                f"{name} is cut off, or is not BELLHOP's arrivals: its header lacks the positions"
+            )
+        axes[axis], place = numbers[place : place + count], place + count
+    if mark == "3" and len(axes.pop("x")) * len(axes.pop("y")) > 1:
+        raise ValueError(f"{name} has sources at several x or y: run BELLHOP3D for one of them")
+    return axes, place
+
+
+def _walk(
+    numbers: NDArray[np.float64], place: int, sources: int, receivers: int, columns: int
+) -> Optional[list[int]]:
+    """Where each receiver's count is, if this layout uses up the numbers exactly."""
+    starts = []
+    for _ in range(sources):
+        place += 1
+        for _ in range(receivers):
+            count = _count_at(numbers, place)
+            if count is None:
+                return None
+            starts.append(place)
+            place += 1 + count * columns
+    return starts if place == len(numbers) else None
+
+
+def parse(data: bytes, name: str) -> Arrivals:
+    if "\0" in tables.decode_text(data[:4096]):
+        raise ValueError(
+            f"{name} is binary: run BELLHOP with run type A, not a, for ASCII arrivals"
+        )
+    lines = ["" if tables.is_comment(line) else line for line in tables.plain_lines(data)]
+    first = next((index for index, line in enumerate(lines) if line.strip()), None)
+    if first is None:
+        raise ValueError(f"{name} is empty: did BELLHOP finish?")
+    mark = _MARK.match(lines[first])
+    lines[first] = lines[first][mark.end() if mark else 0 :]
+    dimensions = mark.group(1) if mark else ""
+    numbers = _numbers(lines, name)
+    axes, body = _read_axes(numbers, dimensions, name)
+    depths, ranges, bearings = (len(axes.get(axis, [0])) for axis in ("depth", "range", "bearing"))
+    for is_irregular in (False, True)[: 1 + (depths == ranges)]:
+        receivers = bearings * depths * (1 if is_irregular else ranges)
+        for columns in {"": (8, 7), "2": (8,), "3": (10,)}[dimensions]:
+            starts = _walk(numbers, body, len(axes["source"]), receivers, columns)
+            if starts is not None:
+                return Arrivals(
+                    name, numbers[0], axes, columns, is_irregular, numbers, np.array(starts)
+                )
+    raise ValueError(
+        f"{name} is cut off or damaged: its rows do not match its counts; run BELLHOP again"
+    )
+
+
+def _index(arrivals: Arrivals, axis: str, typed: str) -> int:
+    if axis not in arrivals.axes:
+        if typed:
+            raise ValueError(f"{arrivals.name} is in 2D: leave out bearing=")
+        return 0
+    positions = arrivals.axes[axis]
+    offered = f"its {_AXES[axis]} are {_some([f'{value:g}' for value in positions])}"
+    offered += " degrees" if axis == "bearing" else " m"
+    if not typed and len(positions) > 1:
+        raise ValueError(f"{arrivals.name} needs {axis}=: {offered}")
+    index = int(np.argmin(abs(positions - float(typed)))) if typed else 0
+    if typed and not math.isclose(positions[index], float(typed), rel_tol=1e-5, abs_tol=_TOLERANCE):
+        raise ValueError(f"{arrivals.name} has no {axis}={typed[:20]}: {offered}")
+    return index
+
+
+def _choose(arrivals: Arrivals, values: Callable[[str], str]) -> Place:
+    typed = {axis: values(axis) for axis in _AXES}
+    if arrivals.is_irregular and bool(typed["depth"]) != bool(typed["range"]):
+        given, other = ("depth", "range") if typed["depth"] else ("range", "depth")
+        typed[other] = str(arrivals.axes[other][_index(arrivals, given, typed[given])])
+    return tuple(_index(arrivals, axis, text) for axis, text in typed.items())
+
+
+def load(path: str, values: Callable[[str], str]) -> tuple[dict[str, NDArray[Any]], str]:
+    """The arrays that the family bellhop takes, for the position that its keys pick."""
+    data = files.read_bytes(path, MAX_SIZE)
+    arrivals = parse(data, files.name_of(path))
+    place = _choose(arrivals, values)
+    rows = arrivals.rows(place)[:, :4].copy()
+    if len(rows) == 0:
+        reached = itertools.compress(arrivals.places(), arrivals.numbers[arrivals.starts])
+        others = "; ".join(map(arrivals.describe, itertools.islice(reached, _LISTED)))
+        raise ValueError(
+            f"{arrivals.name} has no arrivals at {arrivals.describe(place)}: "
+            + (f"it has some at {others}" if others else "nor anywhere; trace more beams")
+        )
+    if arrivals.columns == 7:
+        rows[:, 3] = 0  # the absorption is in the amplitude
+    arrays = {"arrivals": rows, "frequency": np.array([arrivals.frequency])}
+    return arrays, hashlib.sha256(data).hexdigest()

@@ -1,0 +1,1 @@
+"""What `uwa inspect` finds out about a code or a channel."""
