@@ -86,14 +86,14 @@ def test_a_coded_file_crosses_a_channel_on_bits(command):
         ("--model rayleigh:transmitters=2", "need as many channels"),
         ("--noise impulsive", "give an SNR"),
         ("--noise absent.wav --snr 3", "absent.wav"),
-        ("--noise file --snr 3", "not a sound file"),
+        ("--noise site.arr --snr 3", "not a sound file"),
         ("--noise low.wav --snr 3", "holds 0 to 8000 Hz"),
         ("--noise silent.wav --snr 3", "silent from 9500"),
         ("--model ambient --noise impulsive --snr 3", "one kind of noise"),
     ],
 )
 def test_a_wrong_choice_is_explained(command, sent, flags, saying):
-    samples.noise("low.wav", 16000)
+    samples.noise("low.wav", 16000), samples.arrivals()
     soundfile.write("silent.wav", np.zeros(9000), 48000)
     command.refuses("channel", "tx.wav", "-o", "rx.wav", *flags.split(), saying=saying)
 

@@ -122,7 +122,7 @@ def test_every_block_is_made_as_companion_writes_it():
             source = block.templates.render("make") or block.templates.render("var_make")
             made = eval(source.split(" made = ")[-1].split("\nself.")[0], {"uwa": uwa})
             assert made is not None
-            for callback in block.get_callbacks() if block.is_dsp_block else []:
+            for callback in block.get_callbacks() if not block.is_variable else []:
                 exec(callback.replace("self.made", "made"), {"made": made})
             if isinstance(made, uwa.ber_curve):
                 made.stop()

@@ -15,7 +15,7 @@ static void restart(void *object)
 static size_t padding(const void *object)
 {
     const uwa_warp *self = object;
-    return self->is_idle ? 0 : self->kernel.width / 2;
+    return self->is_idle ? 0 : self->kernel.width / (self->config.rings_out ? 1 : 2);
 }
 
 static void take(uwa_warp *self, const void *const *in, size_t first, size_t count)

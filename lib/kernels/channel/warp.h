@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
     size_t streams;
     bool real_in, real_out;
+    bool rings_out; /* the output runs on to the end of the low-pass's response */
     double shift;
     double width;  /* of the low-pass, in cycles per input sample; its middle 90% is flat */
     size_t spread; /* the most by which the streams' times differ */

@@ -62,7 +62,7 @@ def _describe_paths(facts: dict[str, Any]) -> list[str]:
         table([["delay (ms)", "magnitude", "phase (deg)"], *rows], "  "),
         f"energy: {_decibels(facts['energy_db'])}",
     ]
-    if math.isfinite(facts["loss_db"]):
+    if math.isfinite(facts["loss_db"]) and "normalize=off" in facts["spec"]:
         lines.append(f"loss at {facts['carrier']:g} Hz: {_decibels(facts['loss_db'])}")
     if math.isfinite(facts["steady_s"]):
         lines.append(f"the response holds for about {1e3 * facts['steady_s']:.3g} ms")

@@ -107,6 +107,7 @@ uwa_status uwa_retiming_init_up(uwa_retiming *self, const uwa_channel_setup *set
     const double ratio = self->sample_rate / record->delay_rate;
     const uwa_warp_config up = {.streams = record->elements,
                                 .real_out = is_real,
+                                .rings_out = true,
                                 .shift = (record->carrier - middle(self)) / record->delay_rate,
                                 .width = (self->band.high - self->band.low) / record->delay_rate,
                                 .spread = spread(record),
@@ -119,7 +120,7 @@ uwa_status uwa_retiming_init_up(uwa_retiming *self, const uwa_channel_setup *set
                         MAX_TAPS);
     UWA_TRY(uwa_warp_init(&self->up, &up, setup->pipeline, setup->pool, error));
     const size_t lead = (size_t)((double)self->up.kernel.width / 2 * ratio);
-    setup->info->tail = (size_t)ceil((double)(record->taps - 1) * ratio);
+    setup->info->tail = lead + (size_t)ceil((double)(record->taps - 1) * ratio);
     setup->info->taps = lead + 1 + setup->info->tail;
     self->padded = UWA_NEW(setup->pool, uwa_complex,
                            record->taps + 3 * self->up.kernel.width + (size_t)(1 / ratio));
