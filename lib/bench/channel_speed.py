@@ -60,9 +60,8 @@ def compare_fading() -> None:
 def compare_models() -> None:
     print("\nOther models, Msample/s")
     for delays in ("0/1/2", "0/1000/2000", "0/50000/100000"):
-        print(
-            f"  baseband, paths at {delays + ' ms':<20} {ours(f'taps:gain=1/1/1,delay_ms={delays}'):6.1f}"
-        )
+        rate = ours(f"taps:gain=1/1/1,delay_ms={delays}")
+        print(f"  baseband, paths at {delays + ' ms':<20} {rate:6.1f}")
     cases = (
         ("psvg", 0),
         ("psvg", 3),

@@ -9,6 +9,7 @@ import tempfile
 import numpy as np
 import soundfile
 from gnuradio.uwa import PowerMeter, flowgraphs
+from gnuradio.uwa.propagation import propagate
 
 CHANNELS = ("awgn", "isvg", "nsvg", "psvg")
 SNRS_DB = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0)

@@ -60,7 +60,7 @@ class ber_curve:
 
         if self._widget is None:
             self._widget = QtWidgets.QLabel(self._status)
-            self._widget.setAlignment(QtCore.Qt.AlignCenter)
+            self._widget.setAlignment(QtCore.Qt.AlignmentFlag.AlignCenter)
             self._widget.setMinimumSize(640, 400)
             self._widget.setStyleSheet("background: white; color: black")
             self._shown: Any = None
@@ -80,7 +80,11 @@ class ber_curve:
         pixmap = QtGui.QPixmap()
         if state[0] is not None and pixmap.loadFromData(state[0]):
             self._widget.setPixmap(
-                pixmap.scaled(state[2], QtCore.Qt.KeepAspectRatio, QtCore.Qt.SmoothTransformation)
+                pixmap.scaled(
+                    state[2],
+                    QtCore.Qt.AspectRatioMode.KeepAspectRatio,
+                    QtCore.Qt.TransformationMode.SmoothTransformation,
+                )
             )
         else:
             self._widget.setText(self._status)

@@ -75,10 +75,9 @@ class _Passage:
 
     def _run(self, graph: Any, source: Any, title: str) -> None:
         run_to_end(graph, title, lambda: float(source.position / max(self._recording.frames, 1)))
+        rate = self._recording.samplerate
         if source.broken:
-            raise ValueError(
-                f"{self._name} is damaged after {source.position / self._recording.samplerate:.1f} s"
-            )
+            raise ValueError(f"{self._name} is damaged after {source.position / rate:.1f} s")
 
     def check_band(self) -> None:
         band = (self.info[edge] / self._recording.samplerate for edge in ("lowest", "highest"))
@@ -133,7 +132,7 @@ def propagate(
     seed: int = 0,
     **motion: float,
 ) -> Propagated:
-    """Passes a recording through a channel. `motion` is the block's speed, swell and swell_period."""
+    """Passes a recording through a channel. `motion` is speed, swell and swell_period."""
     files.check_distinct(path, output)
     files.check_writable(output)
     model = define("channel", model)

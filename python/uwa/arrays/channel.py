@@ -140,7 +140,7 @@ class Channel:
         self._channel.set_doppler(hertz)
 
     def response(self, time: int = 0) -> NDArray[np.complex64]:
-        """The true taps at an output sample, as [hydrophone][transmitter][tap] where there are several."""
+        """The true taps at an output sample, as [hydrophone][transmitter][tap] if several."""
         return np.asarray(self.responses(1, time)[0])
 
     def responses(self, count: int, time: int = 0, step: int = 1) -> NDArray[np.complex64]:

@@ -50,10 +50,10 @@ def _decibels(value: float) -> str:
 
 def _describe_paths(facts: dict[str, Any]) -> list[str]:
     paths = facts["paths"]
-    strongest = sorted(paths, key=lambda path: -path["magnitude"])[:_LISTED_PATHS]
+    strongest = sorted(paths, key=lambda path: -float(path["magnitude"]))[:_LISTED_PATHS]
     rows = [
         [f"{1e3 * path['delay_s']:.3f}", f"{path['magnitude']:.4g}", f"{path['phase_deg']:.0f}"]
-        for path in sorted(strongest, key=lambda path: path["delay_s"])
+        for path in sorted(strongest, key=lambda path: float(path["delay_s"]))
     ]
     lines = [
         f"{count(len(paths), 'path')} over {1e3 * facts['delay_span_s']:.4g} ms, with an RMS delay "

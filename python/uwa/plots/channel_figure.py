@@ -20,7 +20,7 @@ def _decibels(values: NDArray[Any]) -> NDArray[Any]:
 
 def _first_response(channel: Channel, time: int) -> NDArray[np.complex64]:
     response = channel.response(time)
-    return response.reshape(-1, response.shape[-1])[0]
+    return response.reshape(-1)[: response.shape[-1]]
 
 
 def _draw_paths(axes: Any, view: ChannelView) -> None:
