@@ -61,7 +61,8 @@ class ber_curve:
         if self._widget is None:
             self._widget = QtWidgets.QLabel(self._status)
             self._widget.setAlignment(QtCore.Qt.AlignmentFlag.AlignCenter)
-            self._widget.setMinimumSize(640, 400)
+            self._widget.setMinimumSize(480, 320)
+            self._widget.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Ignored)
             self._widget.setStyleSheet("background: white; color: black")
             self._shown: Any = None
             timer = QtCore.QTimer(self._widget)
