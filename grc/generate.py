@@ -19,11 +19,17 @@ EXAMPLES = {("taps", "gain"): "[1, 0.6]", ("taps", "delay"): "[0, 20]"}
 def _field(family: Family, param: Param) -> dict[str, Any]:
     field: dict[str, Any] = {"id": param.name, "label": param.name}
     if param.words:
-        field.update(dtype="enum", default=param.default, options=param.words)
+        field.update(dtype="enum", default=param.default or "", options=param.words)
+        if param.default is None:  # the code chooses
+            field.update(options=["", *param.words], option_labels=["default", *param.words])
+            field.update(hide=f"${{ 'none' if {param.name} else 'part' }}")
         if len(param.words) == 1:
             field.update(hide="part")
     elif param.type == "path":
         field.update(dtype="file_open", default="")
+        field.update(hide=f"${{ 'none' if {param.name} else 'part' }}")
+    elif param.type in ("octals", "bits"):
+        field.update(dtype="string", default=param.default or "")
         field.update(hide=f"${{ 'none' if {param.name} else 'part' }}")
     elif param.default is not None and param.type != "list":
         field.update(dtype=param.type, default=param.default)

@@ -13,10 +13,11 @@ typedef struct uwa_codec uwa_codec;
 
 /** What a code can do besides encoding and hard decoding. */
 typedef enum {
-    UWA_CODEC_SOFT_OUTPUT = 1,    /**< gives `extrinsic` and `message_llr` */
-    UWA_CODEC_MESSAGE_PRIOR = 2,  /**< takes `message_prior` */
-    UWA_CODEC_RESUME = 4,         /**< goes on from `state` */
-    UWA_CODEC_VARIABLE_LENGTH = 8 /**< k is a maximum, and a call may be shorter */
+    UWA_CODEC_SOFT_OUTPUT = 1,     /**< gives `extrinsic` and `message_llr` */
+    UWA_CODEC_MESSAGE_PRIOR = 2,   /**< takes `message_prior` */
+    UWA_CODEC_RESUME = 4,          /**< goes on from `state` */
+    UWA_CODEC_VARIABLE_LENGTH = 8, /**< k is a maximum, and a call may be shorter */
+    UWA_CODEC_STREAM = 16          /**< also codes one endless stream, which blocks then do */
 } uwa_codec_capability;
 
 typedef struct {
@@ -25,6 +26,10 @@ typedef struct {
     unsigned capabilities; /**< a set of uwa_codec_capability */
     size_t state_size;     /**< bytes of `state` per frame */
     uwa_isa isa;           /**< what the decoder runs on */
+    const char *caution;   /**< what a user should know before relying on this code, or NULL */
+    size_t delay;          /**< on a stream: the most message bits by which the decoder trails */
+    size_t stream_room;    /**< and the most bits that a push or a flush writes */
+    double stream_rate;    /**< and its message bits for each coded bit */
 } uwa_codec_info;
 
 typedef enum {
@@ -36,7 +41,7 @@ typedef enum {
 typedef struct {
     uwa_frame_status status;
     unsigned iterations;
-    uint64_t work; /**< in the family's own unit; for LDPC, messages updated */
+    uint64_t work; /**< in the family's own unit; messages updated for LDPC, nodes for a trellis */
 } uwa_report;
 
 /** One call of a decoder. Only `frames`, `llr`, `message` and `reports` are required. */
@@ -69,6 +74,10 @@ UWA_API size_t uwa_codec_coded_length(const uwa_codec *codec, size_t k);
 /** Message bits in a frame of @p n coded bits, or 0 if the code has no such frame. */
 UWA_API size_t uwa_codec_message_length(const uwa_codec *codec, size_t n);
 
+/** The same, but it fails where that gives 0, and names the nearest length that is right. */
+UWA_API uwa_status uwa_codec_find_message_length(const uwa_codec *codec, size_t n, size_t *k,
+                                                 uwa_error *error);
+
 /** Encodes message[frames][k] into coded[frames][n]. @p k of 0 means the code's own. */
 UWA_API uwa_status uwa_codec_encode(uwa_codec *codec, const uint8_t *message, size_t frames,
                                     size_t k, uint8_t *coded, uwa_error *error);
@@ -76,6 +85,21 @@ UWA_API uwa_status uwa_codec_encode(uwa_codec *codec, const uint8_t *message, si
 /** Decodes. A frame that cannot be corrected is no error: its report says so. */
 UWA_API uwa_status uwa_codec_decode(uwa_codec *codec, const uwa_decoding *decoding,
                                     uwa_error *error);
+
+/**
+ * With UWA_CODEC_STREAM, these take the next piece of a stream, of at most k bits or n LLRs, and
+ * return how many bits they wrote. The output does not depend on the pieces. A flush ends the
+ * stream and starts a new one.
+ */
+UWA_API size_t uwa_codec_push_encoder(uwa_codec *codec, const uint8_t *message, size_t count,
+                                      uint8_t *coded);
+UWA_API size_t uwa_codec_flush_encoder(uwa_codec *codec, uint8_t *coded);
+UWA_API size_t uwa_codec_push_decoder(uwa_codec *codec, const float *llr, size_t count,
+                                      uint8_t *message);
+UWA_API size_t uwa_codec_flush_decoder(uwa_codec *codec, uint8_t *message);
+
+/** Forgets both streams. */
+UWA_API void uwa_codec_reset(uwa_codec *codec);
 
 /** "failed", "valid" or "unchecked". */
 UWA_API const char *uwa_frame_status_name(uwa_frame_status status);

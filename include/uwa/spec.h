@@ -21,7 +21,9 @@ typedef enum {
     UWA_PARAM_SWITCH, /**< on or off */
     UWA_PARAM_WORD,   /**< one of `choices` */
     UWA_PARAM_LIST,   /**< numbers separated by / */
-    UWA_PARAM_PATH    /**< a file's name, which may be in double quotes */
+    UWA_PARAM_PATH,   /**< a file's name, which may be in double quotes */
+    UWA_PARAM_OCTALS, /**< octal numbers, or hexadecimal after 0x, separated by /; rows by _ */
+    UWA_PARAM_BITS    /**< rows of 0 and 1, equally long, separated by / */
 } uwa_param_type;
 
 typedef struct {

@@ -1,3 +1,4 @@
+#include "endless_coding.h"
 #include "frame_block.h"
 #include "kernel.h"
 
@@ -11,8 +12,8 @@ namespace
 class encoder_impl : public frame_block<encoder, uint8_t, uint8_t>
 {
 public:
-    explicit encoder_impl(const code_definition &code)
-        : frame_block("uwa_encoder", streams(1, 1)), d_codec(kernel::create_codec(code))
+    explicit encoder_impl(kernel::owner<uwa_codec> codec)
+        : frame_block("uwa_encoder", streams(1, 1)), d_codec(std::move(codec))
     {
         set_frame(d_code.k, d_code.n);
     }
@@ -34,8 +35,8 @@ private:
 class decoder_impl : public frame_block<decoder, float, uint8_t>
 {
 public:
-    explicit decoder_impl(const code_definition &code)
-        : frame_block("uwa_decoder", streams(1, sizeof(float))), d_codec(kernel::create_codec(code))
+    explicit decoder_impl(kernel::owner<uwa_codec> codec)
+        : frame_block("uwa_decoder", streams(1, sizeof(float))), d_codec(std::move(codec))
     {
         set_frame(d_code.n, d_code.k);
     }
@@ -62,16 +63,25 @@ private:
     const uwa_codec_info &d_code = *uwa_codec_get_info(d_codec.get());
 };
 
+template <typename Interface, typename Framed, typename In>
+typename Interface::sptr make_coder(const char *name, const code_definition &code)
+{
+    auto codec = kernel::create_codec(code);
+    if (uwa_codec_get_info(codec.get())->capabilities & UWA_CODEC_STREAM)
+        return gnuradio::make_block_sptr<endless_coder<Interface, In>>(name, std::move(codec));
+    return gnuradio::make_block_sptr<Framed>(std::move(codec));
+}
+
 } // namespace
 
 encoder::sptr encoder::make(const code_definition &code)
 {
-    return gnuradio::make_block_sptr<encoder_impl>(code);
+    return make_coder<encoder, encoder_impl, uint8_t>("uwa_encoder", code);
 }
 
 decoder::sptr decoder::make(const code_definition &code)
 {
-    return gnuradio::make_block_sptr<decoder_impl>(code);
+    return make_coder<decoder, decoder_impl, float>("uwa_decoder", code);
 }
 
 } // namespace gr::uwa

@@ -9,6 +9,7 @@
 /* clang-format off */
 #define CODES(FAMILY) \
     FAMILY(ldpc) \
+    FAMILY(conv) \
     FAMILY(uncoded)
 
 #define CHANNELS(FAMILY) \

@@ -13,7 +13,7 @@ def test_definitions_write_checked_specs():
     assert uwa.Codec(code).spec == code
     assert (
         uwa.taps(gain=[1, -0.5], delay=np.array([0, 3]))
-        == "taps:normalize=on,gain=1/-0.5,delay=0/3"
+        == "taps:gain=1/-0.5,delay=0/3"
     )
     assert (uwa.fde(iters=3), uwa.fde(), uwa.none()) == ("fde:iters=3", "fde", "none")
     with pytest.raises(ValueError, match="did you mean 'iters'"):

@@ -28,7 +28,8 @@ from ._native import (
 from .arrays.channel import Channel, Limits
 from .arrays.codec import Codec, Decoded, bits_to_llr
 from .arrays.equalizer import Equalized, Equalizer
-from .code import Code
+from .arrays.trellis import Trellis
+from .code import Caution, Code
 from .curve_widget import ber_curve
 from .simulation import simulate
 from .simulation.results import Curve, Point, Results
@@ -40,6 +41,7 @@ _definitions = {family.identifier: family.definition() for family in families.FA
 globals().update(_definitions)
 
 __all__ = [
+    "Caution",
     "Channel",
     "Code",
     "Codec",
@@ -53,6 +55,7 @@ __all__ = [
     "Point",
     "PowerMeter",
     "Results",
+    "Trellis",
     "ber_curve",
     "bits_to_llr",
     "channel",

@@ -1,9 +1,19 @@
 """A code's description."""
 
+import warnings
 from typing import Any
 
 from . import _native
 from .definition import Definition, define, restore
+
+
+class Caution(UserWarning):
+    """A code works, but is probably not what was meant."""
+
+
+def heed(info: dict[str, Any]) -> None:
+    if info["caution"]:
+        warnings.warn(f"{info['spec'].partition(',')[0]}: {info['caution']}", Caution, 3)
 
 
 class Code(Definition):
@@ -20,6 +30,7 @@ class Code(Definition):
             return spec
         definition = define("code", spec)
         info = _native.Codec(definition, "auto").info()
+        heed(info)
         return restore(cls, info["spec"], dict(vars(definition), n=info["n"], k=info["k"]))
 
     @property

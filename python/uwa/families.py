@@ -33,8 +33,9 @@ class Param:
     def accepts(self) -> str:
         if self.words:
             return ", ".join(self.words)
-        if self.type == "path":
-            return "path"
+        texts = {"path": "path", "octals": "octal or 0x numbers", "bits": "rows of 0 and 1"}
+        if self.type in texts:
+            return texts[self.type]
         kind = {"int": "whole number", "real": "number", "list": "list of numbers"}[self.type]
         return f"{kind}, {self.min:.15g} to {self.max:.15g}"
 
@@ -72,7 +73,8 @@ def _spell(value: Any) -> str:
     if isinstance(value, (bool, np.bool_)):
         return "on" if value else "off"
     if isinstance(value, (list, tuple, np.ndarray)):
-        return "/".join(map(_spell, value))
+        has_rows = any(isinstance(item, (list, tuple, np.ndarray)) for item in value)
+        return ("_" if has_rows else "/").join(map(_spell, value))
     return "" if value is None else str(value)
 
 

@@ -9,6 +9,7 @@ import pmt
 from gnuradio import gr
 
 from . import _native
+from .code import Code
 from .formats import files, sound
 from .messages import MessageSink, samples_of
 from .transfer import Unfinished, file_receiver, file_sender
@@ -65,7 +66,7 @@ def send(
 ) -> Sent:
     """Turns a file into a 16-bit recording."""
     files.check_distinct(path, output)
-    modem = _native.modem_tx(profile, code, level_dbfs=level_dbfs)
+    modem = _native.modem_tx(profile, code and Code(code), level_dbfs=level_dbfs)
     sender = file_sender(path, packet_size=modem.max_payload())
     with sound.create_recording(output, int(modem.sample_rate())) as recording:
         sink = sound.SoundSink(recording, FULL_SCALE)

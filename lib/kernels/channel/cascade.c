@@ -41,7 +41,7 @@ uwa_status uwa_cascade_init(uwa_cascade *self, uwa_channel_info *info, uwa_pool 
         info->receivers = medium->receivers;
         info->taps += medium->taps - 1;
         info->tail += medium->tail;
-        info->carrier = info->carrier ? info->carrier : medium->carrier;
+        info->carrier = info->carrier > 0 ? info->carrier : medium->carrier;
         info->lowest = fmax(info->lowest, medium->lowest);
         info->highest = fmin(info->highest, medium->highest);
         info->duration = fmin(info->duration, medium->duration);

@@ -160,7 +160,7 @@ static uwa_status set_doppler(void *object, double hertz, uwa_error *error)
     if (!(hertz >= 0 && hertz <= rate / 2))
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
                         "doppler must be from 0 to half the rate, %g Hz, not %g", rate / 2, hertz);
-    uwa_fading_set_doppler(&self->fading, hertz ? hertz / rate : 0, self->made);
+    uwa_fading_set_doppler(&self->fading, hertz > 0 ? hertz / rate : 0, self->made);
     self->info->steady =
         self->fading.step ? (uint64_t)fmax(steady_cycles * rate / hertz, 1) : UWA_FOREVER;
     return UWA_OK;
@@ -187,22 +187,14 @@ static uwa_status check_keys(const uwa_channel_setup *setup, uwa_fading_kind kin
     return UWA_OK;
 }
 
-/* A key's value, or else a default that the printed spec will show. */
-static double or_default(uwa_spec *spec, const char *key, double usual)
-{
-    const double number = uwa_spec_number(spec, key, usual);
-    uwa_spec_set(spec, uwa_spec_find(spec, key), number);
-    return number;
-}
-
 static uint64_t choose_hold(const uwa_channel_setup *setup)
 {
     if (uwa_spec_value(setup->spec, "doppler")->given)
         return 0;
-    double samples = or_default(setup->spec, "block", 1);
+    double samples = uwa_spec_default(setup->spec, "block", 1);
     if (setup->config.signal != UWA_SIGNAL_SYMBOLS)
-        samples *=
-            setup->config.sample_rate / or_default(setup->spec, "symbol_rate", usual_symbol_rate);
+        samples *= setup->config.sample_rate /
+                   uwa_spec_default(setup->spec, "symbol_rate", usual_symbol_rate);
     return (uint64_t)fmin(fmax(round(samples), 1), 1e15);
 }
 
@@ -215,7 +207,7 @@ static uwa_status init_fading(multipath *self, const uwa_channel_setup *setup, u
         .transmitters = setup->config.transmitters,
         .levels = self->paths.levels,
         .kfactor =
-            kind == UWA_FADING_RICIAN ? or_default(setup->spec, "kfactor", usual_kfactor) : 0,
+            kind == UWA_FADING_RICIAN ? uwa_spec_default(setup->spec, "kfactor", usual_kfactor) : 0,
         .correlation = uwa_spec_number(setup->spec, "correlation", 0),
         .hold = choose_hold(setup),
         .isa = setup->spec->options.isa};

@@ -67,16 +67,52 @@ size_t uwa_codec_message_length(const uwa_codec *codec, size_t n)
     return 0;
 }
 
+/* The message length whose own bits, or coded bits, are nearest to `wanted`. */
+static size_t nearest_length(const uwa_codec *codec, size_t wanted, bool by_coded_bits)
+{
+    size_t nearest = codec->info.k;
+    size_t least = SIZE_MAX;
+    for (size_t k = codec->info.k; k > 0; k--) {
+        const size_t n = uwa_codec_coded_length(codec, k);
+        const size_t length = by_coded_bits ? n : k;
+        const size_t gap = length > wanted ? length - wanted : wanted - length;
+        if (n > 0 && gap < least) {
+            nearest = k;
+            least = gap;
+        }
+    }
+    return nearest;
+}
+
+uwa_status uwa_codec_find_message_length(const uwa_codec *codec, size_t n, size_t *k,
+                                         uwa_error *error)
+{
+    const uwa_codec_info *info = &codec->info;
+    *k = uwa_codec_message_length(codec, n);
+    if (*k > 0)
+        return UWA_OK;
+    if (n > info->n || !(info->capabilities & UWA_CODEC_VARIABLE_LENGTH))
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "%s has frames of %zu coded bits, not %zu",
+                        info->spec, info->n, n);
+    return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                    "%s has no frame of %zu coded bits: the nearest has %zu", info->spec, n,
+                    uwa_codec_coded_length(codec, nearest_length(codec, n, true)));
+}
+
 static uwa_status frame_lengths(const uwa_codec *codec, size_t *k, size_t *n, uwa_error *error)
 {
     const uwa_codec_info *info = &codec->info;
+    const bool is_variable = info->capabilities & UWA_CODEC_VARIABLE_LENGTH;
     *k = *k ? *k : info->k;
     *n = uwa_codec_coded_length(codec, *k);
     if (*n > 0)
         return UWA_OK;
-    return UWA_FAIL(
-        error, UWA_ERROR_ARGUMENT, "%s takes %s %zu message bits a frame, not %zu", info->spec,
-        info->capabilities & UWA_CODEC_VARIABLE_LENGTH ? "at most" : "exactly", info->k, *k);
+    if (is_variable && *k < info->k)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "%s has no frame of %zu message bits: the nearest has %zu", info->spec, *k,
+                        nearest_length(codec, *k, false));
+    return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "%s takes %s %zu message bits a frame, not %zu",
+                    info->spec, is_variable ? "at most" : "exactly", info->k, *k);
 }
 
 uwa_status uwa_codec_encode(uwa_codec *codec, const uint8_t *message, size_t frames, size_t k,
@@ -131,6 +167,47 @@ uwa_status uwa_codec_decode(uwa_codec *codec, const uwa_decoding *decoding, uwa_
     if (batch.check)
         apply_outer_check(&batch);
     return UWA_OK;
+}
+
+static bool has_stream(const uwa_codec *codec)
+{
+    return codec->info.capabilities & UWA_CODEC_STREAM;
+}
+
+size_t uwa_codec_push_encoder(uwa_codec *codec, const uint8_t *message, size_t count,
+                              uint8_t *coded)
+{
+    return has_stream(codec) && count > 0
+               ? codec->family->push_encoder(codec->self, message, count, coded)
+               : 0;
+}
+
+size_t uwa_codec_flush_encoder(uwa_codec *codec, uint8_t *coded)
+{
+    return has_stream(codec) ? codec->family->push_encoder(codec->self, NULL, 0, coded) : 0;
+}
+
+size_t uwa_codec_push_decoder(uwa_codec *codec, const float *llr, size_t count, uint8_t *message)
+{
+    return has_stream(codec) && count > 0
+               ? codec->family->push_decoder(codec->self, llr, count, message)
+               : 0;
+}
+
+size_t uwa_codec_flush_decoder(uwa_codec *codec, uint8_t *message)
+{
+    return has_stream(codec) ? codec->family->push_decoder(codec->self, NULL, 0, message) : 0;
+}
+
+void uwa_codec_reset(uwa_codec *codec)
+{
+    if (has_stream(codec))
+        codec->family->reset(codec->self);
+}
+
+void *uwa_codec_as(const uwa_codec *codec, const uwa_codec_family *family)
+{
+    return codec->family == family ? codec->self : NULL;
 }
 
 uwa_decoding uwa_decoding_frame(const uwa_decoding *batch, size_t index, size_t n,

@@ -8,6 +8,9 @@
 
 #define UWA_COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
+/* For a function whose callers specialise it with constant arguments. */
+#define UWA_SPECIALIZED static inline __attribute__((always_inline))
+
 /* An LLR that leaves no doubt: the other bit has a chance of 1e-13. */
 #define UWA_LLR_CERTAIN 30.0f
 
@@ -29,6 +32,28 @@ static inline size_t uwa_divide_up(size_t value, size_t divisor)
 static inline size_t uwa_round_up(size_t value, size_t multiple)
 {
     return uwa_divide_up(value, multiple) * multiple;
+}
+
+static inline unsigned uwa_parity(uint64_t bits)
+{
+    return (unsigned)__builtin_parityll(bits);
+}
+
+static inline unsigned uwa_weight(uint64_t bits)
+{
+    return (unsigned)__builtin_popcountll(bits);
+}
+
+/* 0 for 0. */
+static inline size_t uwa_bit_length(uint64_t bits)
+{
+    return bits ? (size_t)(64 - __builtin_clzll(bits)) : 0;
+}
+
+/* The lowest `count` bits set, for a count under 64. */
+static inline uint64_t uwa_low_bits(size_t count)
+{
+    return ((uint64_t)1 << count) - 1;
 }
 
 static inline uwa_complex uwa_cartesian(float real, float imaginary)

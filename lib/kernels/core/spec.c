@@ -63,6 +63,12 @@ static uwa_status find_param(const uwa_family *family, uwa_text key, size_t *ind
                              uwa_error *error)
 {
     uwa_suggestion suggestion = {.wrong = key};
+    for (size_t p = 0; key.length == 1 && *key.start == 'K' && p < family->param_count; p++)
+        if (strcmp(family->params[p].name, "constraint") == 0)
+            return UWA_FAIL(
+                error, UWA_ERROR_SPEC,
+                "%s: write constraint= for the constraint length K, or k= for the message's bits",
+                family->name);
     for (*index = 0; *index < family->param_count; ++*index) {
         const uwa_text name = uwa_text_of(family->params[*index].name);
         if (name.length == key.length && memcmp(name.start, key.start, key.length) == 0)
@@ -181,6 +187,14 @@ void uwa_spec_set(uwa_spec *spec, size_t param, double number)
 {
     spec->values[param].count = 1;
     spec->values[param].number = number;
+}
+
+double uwa_spec_default(uwa_spec *spec, const char *key, double usual)
+{
+    const double number = uwa_spec_number(spec, key, usual);
+    if (uwa_spec_find(spec, key) < spec->family->param_count)
+        uwa_spec_set(spec, uwa_spec_find(spec, key), number);
+    return number;
 }
 
 uwa_status uwa_spec_array(const uwa_spec *spec, const char *name, uwa_array_type type,

@@ -14,7 +14,10 @@ typedef struct {
     size_t count;  /* of numbers: 0 if absent, 1 unless it is a list */
     double number; /* a word's place among the choices; 0 or 1 for a switch */
     double list[UWA_SPEC_MAX_LIST];
-    uwa_text path; /* in the string that was parsed */
+    uwa_text path;  /* in the string that was parsed */
+    uwa_text bits;  /* likewise, with `count` rows */
+    size_t columns; /* in a row of octals or of bits */
+    bool is_hex;
 } uwa_value;
 
 typedef struct {
@@ -48,8 +51,14 @@ size_t uwa_spec_find(const uwa_spec *spec, const char *key);
 const uwa_value *uwa_spec_value(const uwa_spec *spec, const char *key);
 double uwa_spec_number(const uwa_spec *spec, const char *key, double if_absent);
 
+/* One of a value's bits. */
+bool uwa_value_bit(const uwa_value *value, size_t row, size_t column);
+
 /* Records a default that depends on other values, so that the printed spec shows it. */
 void uwa_spec_set(uwa_spec *spec, size_t param, double number);
+
+/* A key's number; if it is absent, `usual`, which is recorded so. */
+double uwa_spec_default(uwa_spec *spec, const char *key, double usual);
 
 /* Finds a named array. If there is none, *array is NULL; one of another type is an error. */
 uwa_status uwa_spec_array(const uwa_spec *spec, const char *name, uwa_array_type type,

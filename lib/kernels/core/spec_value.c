@@ -94,9 +94,84 @@ static uwa_status parse_path(uwa_text *path, uwa_text text, const char *family,
                     family, param->name);
 }
 
+static bool read_octal(uwa_text text, double *number, bool *is_hex)
+{
+    const bool prefixed = text.length > 2 && text.start[0] == '0';
+    if (prefixed && (text.start[1] == 'x' || text.start[1] == 'X')) {
+        *is_hex = true;
+        return uwa_text_to_number(text, number) && *number == floor(*number);
+    }
+    *number = 0;
+    for (size_t i = prefixed && text.start[1] == 'o' ? 2 : 0; i < text.length; i++) {
+        if (text.start[i] < '0' || text.start[i] > '7')
+            return false;
+        *number = 8 * *number + (text.start[i] - '0');
+    }
+    return text.length > 0;
+}
+
+static uwa_status parse_octals(uwa_value *value, uwa_text text, const char *family,
+                               const uwa_param *param, uwa_error *error)
+{
+    value->count = value->columns = 0;
+    while (text.start) {
+        const size_t first = value->count;
+        for (uwa_text row = uwa_text_split(&text, '_'); row.start; value->count++) {
+            const uwa_text digits = uwa_text_split(&row, '/');
+            if (value->count == UWA_SPEC_MAX_LIST)
+                return UWA_FAIL(error, UWA_ERROR_SPEC, "%s: %s takes at most %d numbers", family,
+                                param->name, UWA_SPEC_MAX_LIST);
+            if (!read_octal(digits, &value->list[value->count], &value->is_hex))
+                return UWA_FAIL(
+                    error, UWA_ERROR_SPEC,
+                    "%s: '%.*s' in %s is not octal: use the digits 0 to 7, or hexadecimal after 0x",
+                    family, UWA_QUOTE(digits), param->name);
+            if (value->list[value->count] > param->max)
+                return UWA_FAIL(error, UWA_ERROR_SPEC, "%s: '%.*s' in %s has over %.0f bits",
+                                family, UWA_QUOTE(digits), param->name, ceil(log2(param->max)));
+        }
+        if (first > 0 && value->count - first != value->columns)
+            return UWA_FAIL(error, UWA_ERROR_SPEC,
+                            "%s: the rows of %s must be equally long: fill them with 0", family,
+                            param->name);
+        value->columns = value->count - first;
+    }
+    return UWA_OK;
+}
+
+static uwa_status parse_bits(uwa_value *value, uwa_text text, const char *family,
+                             const uwa_param *param, uwa_error *error)
+{
+    value->bits = text;
+    for (value->count = 0; text.start; value->count++) {
+        const uwa_text row = uwa_text_split(&text, '/');
+        size_t digits = 0;
+        while (digits < row.length && (row.start[digits] == '0' || row.start[digits] == '1'))
+            digits++;
+        if (digits == 0 || digits < row.length || (value->count > 0 && digits != value->columns))
+            return UWA_FAIL(error, UWA_ERROR_SPEC,
+                            "%s: %s takes equally long rows of 0 and 1, as in 101/110, not '%.*s'",
+                            family, param->name, UWA_QUOTE(value->bits));
+        value->columns = digits;
+    }
+    return UWA_OK;
+}
+
+bool uwa_value_bit(const uwa_value *value, size_t row, size_t column)
+{
+    uwa_text rest = value->bits;
+    for (size_t i = 0; i < row; i++)
+        (void)uwa_text_split(&rest, '/');
+    return uwa_text_trim(rest).start[column] == '1';
+}
+
 uwa_status uwa_value_parse(uwa_value *value, uwa_text text, const char *family,
                            const uwa_param *param, uwa_error *error)
 {
+    if (param->type == UWA_PARAM_OCTALS)
+        return parse_octals(value, text, family, param, error);
+    if (param->type == UWA_PARAM_BITS)
+        return parse_bits(value, text, family, param, error);
     if (param->type == UWA_PARAM_LIST) {
         for (value->count = 0; text.start; value->count++) {
             if (value->count == UWA_SPEC_MAX_LIST)
@@ -126,6 +201,19 @@ void uwa_value_append(const uwa_value *value, const uwa_param *param, char *buff
         for (size_t i = 0; i <= (size_t)value->number; i++)
             word = uwa_text_split(&rest, '|');
         uwa_text_append(buffer, size, "%.*s", UWA_QUOTE(word));
+    } else if (param->type == UWA_PARAM_OCTALS) {
+        for (size_t i = 0; i < value->count; i++)
+            uwa_text_append(buffer, size, value->is_hex ? "%s0x%llX" : "%s%llo",
+                            i == 0               ? ""
+                            : i % value->columns ? "/"
+                                                 : "_",
+                            (unsigned long long)value->list[i]);
+    } else if (param->type == UWA_PARAM_BITS) {
+        for (uwa_text rest = value->bits; rest.start;) {
+            const uwa_text row = uwa_text_split(&rest, '/');
+            uwa_text_append(buffer, size, "%.*s%s", (int)row.length, row.start,
+                            rest.start ? "/" : "");
+        }
     } else if (param->type == UWA_PARAM_PATH) {
         const uwa_text path = value->path;
         const bool plain = !memchr(path.start, ',', path.length) &&

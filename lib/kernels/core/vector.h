@@ -7,9 +7,17 @@
  * Loads and stores need no alignment.
  *
  *   vec_i8_add, vec_i8_sub          signed, saturating
+ *   vec_u8_add                      unsigned, stopping at 255
  *   vec_u8_sub                      unsigned, stopping at 0
  *   vec_i8_abs                      unsigned result: |-128| is 128
  *   vec_u8_min, vec_u8_max          unsigned
+ *   vec_i8_max                      signed
+ *   vec_u8_least                    the least lane, in every lane
+ *   vec_i8_first                    lane 0
+ *   vec_i8_splat_word(from)         four bytes from memory, over and over
+ *   vec_i8_lookup(table, places)    within each group of 16 lanes, table[place]
+ *   vec_i8_zip(a, b, both)          both[2] = a0 b0 a1 b1 and so on
+ *   vec_i8_equal_lanes(a, b)        a bit for each lane, set where they are equal
  *   vec_i8_xor                      its sign is the product of the signs
  *   vec_i8_if_equal(a, b, x, y)     a == b ? x : y
  *   vec_i8_negate_where(x, s)       s < 0 ? -x : x

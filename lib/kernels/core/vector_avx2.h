@@ -4,6 +4,7 @@
 
 #include <immintrin.h>
 #include <stdint.h>
+#include <string.h>
 
 #define UWA_SIMD(name) name##_avx2
 
@@ -52,6 +53,53 @@ static inline vec_i8 vec_u8_min(vec_i8 a, vec_i8 b)
 static inline vec_i8 vec_u8_max(vec_i8 a, vec_i8 b)
 {
     return _mm256_max_epu8(a, b);
+}
+
+static inline vec_i8 vec_u8_add(vec_i8 a, vec_i8 b)
+{
+    return _mm256_adds_epu8(a, b);
+}
+
+static inline vec_i8 vec_i8_max(vec_i8 a, vec_i8 b)
+{
+    return _mm256_max_epi8(a, b);
+}
+
+static inline vec_i8 vec_u8_least(vec_i8 a)
+{
+    const __m128i quarter = _mm_min_epu8(_mm256_castsi256_si128(a), _mm256_extracti128_si256(a, 1));
+    return _mm256_broadcastb_epi8(
+        _mm_minpos_epu16(_mm_min_epu8(quarter, _mm_srli_epi16(quarter, 8))));
+}
+
+static inline uint8_t vec_i8_first(vec_i8 a)
+{
+    return (uint8_t)_mm_cvtsi128_si32(_mm256_castsi256_si128(a));
+}
+
+static inline vec_i8 vec_i8_splat_word(const int8_t *from)
+{
+    int32_t word;
+    memcpy(&word, from, sizeof word);
+    return _mm256_set1_epi32(word);
+}
+
+static inline vec_i8 vec_i8_lookup(vec_i8 table, vec_i8 places)
+{
+    return _mm256_shuffle_epi8(table, places);
+}
+
+static inline void vec_i8_zip(vec_i8 a, vec_i8 b, vec_i8 *both)
+{
+    const vec_i8 low = _mm256_unpacklo_epi8(a, b);
+    const vec_i8 high = _mm256_unpackhi_epi8(a, b);
+    both[0] = _mm256_permute2x128_si256(low, high, 0x20);
+    both[1] = _mm256_permute2x128_si256(low, high, 0x31);
+}
+
+static inline uint64_t vec_i8_equal_lanes(vec_i8 a, vec_i8 b)
+{
+    return (uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b));
 }
 
 static inline vec_i8 vec_i8_xor(vec_i8 a, vec_i8 b)

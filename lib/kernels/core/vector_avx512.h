@@ -14,6 +14,7 @@
 #include <immintrin.h>
 #endif
 #include <stdint.h>
+#include <string.h>
 
 #define UWA_SIMD(name) name##_avx512
 
@@ -62,6 +63,56 @@ static inline vec_i8 vec_u8_min(vec_i8 a, vec_i8 b)
 static inline vec_i8 vec_u8_max(vec_i8 a, vec_i8 b)
 {
     return _mm512_max_epu8(a, b);
+}
+
+static inline vec_i8 vec_u8_add(vec_i8 a, vec_i8 b)
+{
+    return _mm512_adds_epu8(a, b);
+}
+
+static inline vec_i8 vec_i8_max(vec_i8 a, vec_i8 b)
+{
+    return _mm512_max_epi8(a, b);
+}
+
+static inline vec_i8 vec_u8_least(vec_i8 a)
+{
+    const __m256i half =
+        _mm256_min_epu8(_mm512_castsi512_si256(a), _mm512_extracti64x4_epi64(a, 1));
+    const __m128i quarter =
+        _mm_min_epu8(_mm256_castsi256_si128(half), _mm256_extracti128_si256(half, 1));
+    return _mm512_broadcastb_epi8(
+        _mm_minpos_epu16(_mm_min_epu8(quarter, _mm_srli_epi16(quarter, 8))));
+}
+
+static inline uint8_t vec_i8_first(vec_i8 a)
+{
+    return (uint8_t)_mm_cvtsi128_si32(_mm512_castsi512_si128(a));
+}
+
+static inline vec_i8 vec_i8_splat_word(const int8_t *from)
+{
+    int32_t word;
+    memcpy(&word, from, sizeof word);
+    return _mm512_set1_epi32(word);
+}
+
+static inline vec_i8 vec_i8_lookup(vec_i8 table, vec_i8 places)
+{
+    return _mm512_shuffle_epi8(table, places);
+}
+
+static inline void vec_i8_zip(vec_i8 a, vec_i8 b, vec_i8 *both)
+{
+    const vec_i8 low = _mm512_unpacklo_epi8(a, b);
+    const vec_i8 high = _mm512_unpackhi_epi8(a, b);
+    both[0] = _mm512_permutex2var_epi64(low, _mm512_setr_epi64(0, 1, 8, 9, 2, 3, 10, 11), high);
+    both[1] = _mm512_permutex2var_epi64(low, _mm512_setr_epi64(4, 5, 12, 13, 6, 7, 14, 15), high);
+}
+
+static inline uint64_t vec_i8_equal_lanes(vec_i8 a, vec_i8 b)
+{
+    return _mm512_cmpeq_epi8_mask(a, b);
 }
 
 static inline vec_i8 vec_i8_xor(vec_i8 a, vec_i8 b)

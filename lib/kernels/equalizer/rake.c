@@ -65,7 +65,7 @@ static void init(void *object, const uwa_spec *spec, uwa_pool *pool, uwa_equaliz
 static size_t sample_of(const rake *self, size_t symbol, size_t lag)
 {
     const size_t place = symbol * self->shape.samples_per_symbol + lag;
-    return place < self->samples ? place : place % self->samples;
+    return place < self->samples ? place : place % uwa_max(self->samples, 1);
 }
 
 static uwa_complex *finger_gains(const rake *self, size_t block, size_t receiver, size_t finger)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
+from ..code import heed
 
 
 @dataclass(frozen=True)
@@ -48,12 +49,15 @@ class Codec:
     def __init__(self, spec: str, *, isa: str = "auto") -> None:
         self._codec = _native.Codec(spec, isa)
         info = self._codec.info()
+        heed(info)
         self.spec: str = info["spec"]
         self.n: int = info["n"]
         self.k: int = info["k"]
         self.rate = self.k / self.n
         self.isa: str = info["isa"]
         self.soft_output: bool = info["soft_output"]
+        self.is_stream: bool = info["is_stream"]
+        self.delay: int = info["delay"]  # on a stream, the most bits by which the decoder trails
 
     def __repr__(self) -> str:
         return f"Codec({self.spec!r})"
@@ -74,6 +78,7 @@ class Codec:
     ) -> Decoded:
         """Decodes LLRs [..., n], of any scale unless `calibrated` says that they are true.
 
+        Decoders that weigh probabilities (spa, fano, stack, bcjr, logmap) always need true ones.
         With `soft`, the result has the message's LLRs and the coded bits' extrinsic LLRs too.
         """
         if np.iscomplexobj(llr):
@@ -83,6 +88,21 @@ class Codec:
         frames = values.shape[:-1]
         arrays = {name: np.asarray(value) for name, value in result.items()}
         return Decoded(**{name: a.reshape(frames + a.shape[1:]) for name, a in arrays.items()})
+
+    def encode_stream(self, message: ArrayLike, *, last: bool = False) -> NDArray[np.uint8]:
+        """Encodes the next piece of an endless stream. The `last` one is followed by the tail."""
+        return np.asarray(self._codec.encode_stream(self._piece(_as_bits(message)), last))
+
+    def decode_stream(self, llr: ArrayLike, *, last: bool = False) -> NDArray[np.uint8]:
+        """Takes a stream's next LLRs, and gives the bits that are now decided; after the `last`, all."""
+        return np.asarray(self._codec.decode_stream(self._piece(np.asarray(llr)), last))
+
+    def _piece(self, values: NDArray[Any]) -> NDArray[Any]:
+        if not self.is_stream:
+            raise ValueError(f"{self.spec} codes frames: for a stream, use conv:term=stream")
+        if values.ndim != 1 or np.iscomplexobj(values):
+            raise ValueError("a piece of a stream is a real, one-dimensional array")
+        return values
 
     def bench(self, ebn0_db: float, *, batch: int = 0, seconds: float = 0.5) -> dict[str, Any]:
         """Times the decoder on noisy frames, `batch` to a call (0: all 256), on one thread."""

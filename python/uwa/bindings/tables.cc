@@ -7,7 +7,8 @@ namespace
 
 py::dict describe_param(const uwa_param &param)
 {
-    static const char *const types[] = {"int", "real", "switch", "word", "list", "path"};
+    static const char *const types[] = {"int",  "real", "switch", "word",
+                                        "list", "path", "octals", "bits"};
     return py::dict("name"_a = param.name, "type"_a = types[param.type], "min"_a = param.min,
                     "max"_a = param.max, "choices"_a = param.choices,
                     "default"_a = param.default_value, "help"_a = param.help);

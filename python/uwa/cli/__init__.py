@@ -8,10 +8,12 @@ import os
 import re
 import signal
 import sys
+import warnings
 from types import ModuleType
 from typing import Any, NoReturn, Optional, Sequence
 
 from .. import __version__
+from ..code import Caution
 from ..formats import files
 from ..formats.result_files import with_nulls
 from . import bench, ber, channel, decode, demo, encode, inspect
@@ -85,6 +87,20 @@ def _end_by_signal(number: int, frame: Any) -> NoReturn:
     raise SystemExit(128 + number)  # unwinds, so that no draft of an output is left behind
 
 
+def _show_cautions() -> None:
+    """Each once, as a line of the command's own."""
+    usual, shown = warnings.showwarning, set()
+
+    def show(message: Any, category: type[Warning], *place: Any) -> None:
+        if not issubclass(category, Caution):
+            usual(message, category, *place)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            complain(str(message))
+
+    setattr(warnings, "showwarning", show)
+
+
 def _execute(words: Sequence[str]) -> int:
     arguments = _build_parser().parse_args(_with_negatives_attached(words))
     stdout_has_data = getattr(arguments, "output", None) == "-"
@@ -109,6 +125,7 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
             signal.signal(number, _end_by_signal)
     try:
         _reserve_stdout()
+        _show_cautions()
         return _execute(words)
     except KeyboardInterrupt:
         complain("interrupted")

@@ -12,6 +12,8 @@ _USUAL = {
     "ldpc:std=wimax,n=2304,rate=1/2,iters=10,stop=off": 2.0,
     "ldpc:std=wimax,n=2304,rate=1/2": 2.0,
     "ldpc:std=wifi,n=1944,rate=5/6,iters=10,stop=off": 4.0,
+    "conv:gen=171/133,k=2048": 4.0,
+    "conv:gen=753/561,k=2048": 4.0,
 }
 
 

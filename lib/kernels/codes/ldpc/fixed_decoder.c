@@ -8,6 +8,7 @@
  */
 #include "codes/ldpc/fixed_decoder.h"
 
+#include "codes/fixed_point.h"
 #include "core/dispatch.h"
 #include "core/maths.h"
 
@@ -41,10 +42,11 @@ static const float *add_priors(uwa_ldpc_fixed_decoder *self, const uwa_decoding 
 
 static void quantize(const uwa_ldpc_fixed_decoder *self, const float *llr, float gain)
 {
-    self->kernels->quantize(llr, self->settings.k, gain, self->channel);
+    uwa_llr_quantize(self->settings.isa, llr, self->settings.k, gain, self->channel);
     memset(self->channel + self->settings.k, INT8_MAX, self->settings.shortened);
-    self->kernels->quantize(llr + self->settings.k, self->settings.n - self->settings.k, gain,
-                            self->channel + self->settings.k + self->settings.shortened);
+    uwa_llr_quantize(self->settings.isa, llr + self->settings.k,
+                     self->settings.n - self->settings.k, gain,
+                     self->channel + self->settings.k + self->settings.shortened);
 }
 
 /* sum = a + sign b, saturating */

@@ -1,5 +1,5 @@
+#include "codes/fixed_point.h"
 #include "codes/ldpc/settings.h"
-#include "core/dispatch.h"
 
 #include <math.h>
 
@@ -11,14 +11,11 @@
 float uwa_minsum_gain(const uwa_ldpc_settings *settings, const float *llr, bool calibrated)
 {
     uwa_llr_survey survey = {0};
-    UWA_DISPATCH(uwa_minsum, settings->isa)->survey(llr, settings->n, &survey);
+    uwa_llr_survey_add(&survey, settings->isa, llr, settings->n);
     if (survey.ordinary == 0)
         return 1.0f;
-    const double unknown = fmax((double)settings->k - survey.certain, 0);
-    const double rate = fmin(unknown / survey.ordinary, 1);
-    const double mean_level = (double)survey.level_sum / survey.ordinary;
-    const double level_bias = 0.061; /* the mean of log2 |x| less its level, in octaves */
-    const double typical = exp2((mean_level - UWA_LEVEL_OF_ONE) / 128 + level_bias);
-    const double gain = (4.5 + 24 * rate * rate) / typical;
+    const double unknown = fmax((double)settings->k - (double)survey.certain, 0);
+    const double rate = fmin(unknown / (double)survey.ordinary, 1);
+    const double gain = (4.5 + 24 * rate * rate) / uwa_llr_typical(&survey);
     return (float)(calibrated ? fmin(gain, 4.7 - 4 * fmax(rate - 0.5, 0)) : gain);
 }

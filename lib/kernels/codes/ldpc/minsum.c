@@ -15,27 +15,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void survey(const float *llr, size_t count, uwa_llr_survey *survey)
-{
-    for (size_t i = 0; i < count; i++) {
-        int32_t bits = 0;
-        memcpy(&bits, &llr[i], sizeof bits);
-        const int32_t level = (bits & INT32_MAX) >> 16;
-        if (level >= UWA_LEVEL_CERTAIN) {
-            survey->certain += level <= UWA_LEVEL_INFINITE;
-        } else if (level >= UWA_LEVEL_ERASED) {
-            survey->ordinary++;
-            survey->level_sum += level;
-        }
-    }
-}
-
-static void quantize(const float *llr, size_t count, float gain, int8_t *fixed)
-{
-    for (size_t i = 0; i < count; i++)
-        fixed[i] = (int8_t)lrintf(uwa_saturate(llr[i] * gain, INT8_MAX));
-}
-
 static void *prepare(const uwa_ldpc_matrix *matrix, uwa_pool *pool, size_t *message_bytes)
 {
     *message_bytes = uwa_ldpc_circulant_count(matrix) * matrix->z;
@@ -128,4 +107,4 @@ static uwa_minsum_outcome iterate(void *prepared, int8_t *posterior, int8_t *mes
     }
 }
 
-const uwa_minsum_kernels uwa_minsum_scalar = {survey, quantize, prepare, iterate};
+const uwa_minsum_kernels uwa_minsum_scalar = {prepare, iterate};

@@ -29,43 +29,6 @@ typedef struct {
     size_t home_shift[UWA_LDPC_COLUMNS]; /* and its order there */
 } schedule;
 
-static void survey(const float *llr, size_t count, uwa_llr_survey *survey)
-{
-    const size_t whole = count - count % VEC_WORDS;
-    vec_i32 certain = {0};
-    vec_i32 ordinary = {0};
-    vec_i32 level_sum = {0};
-    for (size_t i = 0; i < whole; i += VEC_WORDS) {
-        vec_i32 bits;
-        memcpy(&bits, llr + i, sizeof bits);
-        const vec_i32 level = (bits & INT32_MAX) >> 16;
-        /* A comparison gives -1 where it holds. */
-        const vec_i32 is_large = level > UWA_LEVEL_CERTAIN - 1;
-        const vec_i32 is_ordinary = (level > UWA_LEVEL_ERASED - 1) & ~is_large;
-        certain -= is_large & ~(level > UWA_LEVEL_INFINITE);
-        ordinary -= is_ordinary;
-        level_sum += level & is_ordinary;
-    }
-    for (size_t lane = 0; lane < VEC_WORDS; lane++) {
-        survey->certain += certain[lane];
-        survey->ordinary += ordinary[lane];
-        survey->level_sum += level_sum[lane];
-    }
-    uwa_minsum_scalar.survey(llr + whole, count - whole, survey);
-}
-
-static void quantize(const float *llr, size_t count, float gain, int8_t *fixed)
-{
-    if (count < VEC_BYTES) {
-        uwa_minsum_scalar.quantize(llr, count, gain, fixed);
-        return;
-    }
-    for (size_t i = 0; i < count; i += VEC_BYTES) {
-        const size_t start = uwa_min(i, count - VEC_BYTES);
-        vec_i8_store(fixed + start, vec_i8_quantize(llr + start, gain));
-    }
-}
-
 static void route_column(schedule *self, size_t column, int8_t *slots, size_t slot_size)
 {
     const uwa_ldpc_circulant *circulants = self->matrix.circulants;
@@ -217,4 +180,4 @@ static uwa_minsum_outcome iterate(void *prepared, int8_t *posterior, int8_t *mes
     return outcome;
 }
 
-const uwa_minsum_kernels UWA_SIMD(uwa_minsum) = {survey, quantize, prepare, iterate};
+const uwa_minsum_kernels UWA_SIMD(uwa_minsum) = {prepare, iterate};

@@ -1,0 +1,57 @@
+#include "codes/conv/acs.h"
+
+#include "core/maths.h"
+
+#include <string.h>
+
+static size_t bit_cost(int8_t value, size_t bit)
+{
+    const int against = bit ? value : -value;
+    return against > 0 ? uwa_min((size_t)against, UWA_ACS_MAX_COST) : 0;
+}
+
+static void step(const uwa_acs *acs, const int8_t *values, uint8_t *decisions)
+{
+    const size_t half = acs->half;
+    size_t tables[UWA_ACS_MAX_PAIRS][4];
+    for (size_t pair = 0; pair < acs->pairs; pair++)
+        for (size_t label = 0; label < 4; label++)
+            tables[pair][label] =
+                bit_cost(values[2 * pair], label & 1) + bit_cost(values[2 * pair + 1], label >> 1);
+    memset(decisions, 0, 2 * half / 8);
+    for (size_t w = 0; w < 2; w++)
+        for (size_t j = 0; j < half; j++) {
+            size_t via[2];
+            for (size_t from = 0; from < 2; from++) {
+                size_t cost = acs->costs[from * half + j];
+                for (size_t pair = 0; pair < acs->pairs; pair++)
+                    cost +=
+                        tables[pair][acs->labels[((2 * from + w) * acs->pairs + pair) * half + j]];
+                via[from] = uwa_min(cost, UINT8_MAX);
+            }
+            acs->spare[2 * j + w] = (uint8_t)uwa_min(via[0], via[1]);
+            decisions[(w * half + j) / 8] |= (uint8_t)((via[1] <= via[0]) << j % 8);
+        }
+    memcpy(acs->costs, acs->spare, 2 * half);
+}
+
+static unsigned take_off_least(uint8_t *costs, size_t count)
+{
+    uint8_t least = UINT8_MAX;
+    for (size_t s = 0; s < count; s++)
+        least = costs[s] < least ? costs[s] : least;
+    for (size_t s = 0; s < count; s++)
+        costs[s] -= least;
+    return least;
+}
+
+unsigned uwa_acs_scalar(const uwa_acs *acs, const int8_t *values, size_t steps, uint8_t *decisions)
+{
+    unsigned taken = 0;
+    for (size_t t = 0; t < steps; t++) {
+        step(acs, values + 2 * acs->pairs * t, decisions + 2 * acs->half / 8 * t);
+        if ((t + 1) % uwa_acs_interval(acs->pairs) == 0 || t + 1 == steps)
+            taken += take_off_least(acs->costs, 2 * acs->half);
+    }
+    return taken;
+}

@@ -1,0 +1,43 @@
+/*
+ * Viterbi's add, compare and select, on path costs of 8 bits that stop at 255. Every variant gives
+ * the same bits.
+ *
+ * States j and j + half lead to 2 j + w. A step's decisions are [w][j], a bit each, set where the
+ * survivor comes from j + half. Outputs go in pairs, and a pair's label picks one of four costs.
+ */
+#ifndef UWA_CODES_CONV_ACS_H
+#define UWA_CODES_CONV_ACS_H
+
+#include <uwa/types.h>
+
+enum {
+    UWA_ACS_MIN_MEMORY = 6, /* a shorter register is padded to this */
+    UWA_ACS_MAX_STEPS = 256,
+    UWA_ACS_MAX_PAIRS = 4,
+    UWA_ACS_MAX_COST = 48 /* of one bit, so that no single one saturates a good path */
+};
+
+typedef struct {
+    size_t half, pairs;
+    bool is_symmetric; /* the branches across a butterfly have the same label, as do the others */
+    int8_t *labels;    /* [from j + half][w][pairs][half] */
+    uint8_t *costs;    /* [2 * half] */
+    uint8_t *spare;    /* [2 * half] */
+} uwa_acs;
+
+/* Steps after which the least cost is taken off all. More outputs make costs grow faster. */
+static inline size_t uwa_acs_interval(size_t pairs)
+{
+    return pairs == 1 ? 16 : 4;
+}
+
+/*
+ * Takes values[steps][2 * pairs] from a buffer for UWA_ACS_MAX_STEPS, and returns the sum of what
+ * it took off the costs.
+ */
+typedef unsigned uwa_acs_kernel(const uwa_acs *acs, const int8_t *values, size_t steps,
+                                uint8_t *decisions);
+
+uwa_acs_kernel uwa_acs_scalar, uwa_acs_avx2, uwa_acs_avx512;
+
+#endif

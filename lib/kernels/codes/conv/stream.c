@@ -1,0 +1,88 @@
+#include "codes/conv/stream.h"
+
+#include <string.h>
+
+enum { SHORTEST_RUN = 256, SURVEY_RUNS = 4 /* over which the LLRs' scale is averaged */ };
+
+/* Survivors merge later as the rate R rises (Moision, "A Truncation Depth Rule of Thumb for
+ * Convolutional Codes"). */
+static double usual_depth(const uwa_conv_code *code, double rate)
+{
+    return ceil(7 * (double)code->memory / fmax(1 - rate, 0.05));
+}
+
+void uwa_conv_stream_init(uwa_conv_stream *self, const uwa_conv_setup *setup, bool in_floats)
+{
+    const uwa_conv_code *code = self->code = setup->code;
+    const size_t period = code->period * code->inputs;
+    uwa_codec_info *info = setup->info;
+    info->stream_rate = (double)period / (double)code->kept_before[code->period];
+    const size_t asked =
+        (size_t)uwa_spec_default(setup->spec, "traceback", usual_depth(code, info->stream_rate));
+    self->depth = uwa_round_up(uwa_max(asked, code->tail), code->inputs);
+    self->run = uwa_round_up(uwa_max(2 * self->depth, SHORTEST_RUN), period);
+    self->run_bits = uwa_conv_coded_bits(code, self->run);
+    info->capabilities |= UWA_CODEC_STREAM;
+    info->delay = self->depth + self->run;
+    info->stream_room = (setup->steps + info->delay + 2 * period) * code->outputs;
+    self->llr = UWA_NEW(setup->pool, float, self->run_bits);
+    self->values = UWA_NEW(setup->pool, float, self->run * code->width);
+    uwa_survivors_init(&self->survivors, code, in_floats, info->delay, setup->spec->options.isa,
+                       setup->pool);
+    if (!setup->pool->failed)
+        uwa_conv_stream_reset(self);
+}
+
+void uwa_conv_stream_reset(uwa_conv_stream *self)
+{
+    self->held = 0;
+    self->bits = 0;
+    self->survey = (uwa_llr_survey){0};
+    uwa_survivors_start(&self->survivors, 0, UINT64_MAX);
+}
+
+/* Takes in what is held, and gives out all but the last `kept` steps of the best path. */
+static size_t decide(uwa_conv_stream *self, size_t steps, size_t kept, uint64_t zeros,
+                     uint8_t *message)
+{
+    uwa_survivors *survivors = &self->survivors;
+    uwa_llr_survey *survey = &self->survey;
+    const int64_t forgotten = survey->ordinary / SURVEY_RUNS;
+    survey->level_sum -= forgotten ? survey->level_sum * forgotten / survey->ordinary : 0;
+    survey->ordinary -= forgotten;
+    uwa_llr_survey_add(survey, survivors->isa, self->llr, self->held);
+    uwa_conv_spread(self->code, self->llr, steps, self->values);
+    uwa_survivors_advance(survivors, self->values, steps, survey);
+    const size_t count = survivors->steps - uwa_min(kept, survivors->steps);
+    (void)uwa_survivors_trace(survivors, uwa_survivors_best(survivors, 0, zeros), message, count);
+    uwa_survivors_forget(survivors, count);
+    self->bits = uwa_conv_read_message(self->code, self->bits, message, count);
+    self->held = 0;
+    return count;
+}
+
+size_t uwa_conv_stream_push(uwa_conv_stream *self, const float *llr, size_t count, uint8_t *message)
+{
+    size_t written = 0;
+    for (size_t done = 0; done < count;) {
+        const size_t taken = uwa_min(count - done, self->run_bits - self->held);
+        memcpy(self->llr + self->held, llr + done, taken * sizeof *llr);
+        self->held += taken;
+        done += taken;
+        if (self->held == self->run_bits)
+            written += decide(self, self->run, self->depth, 0, message + written);
+    }
+    return written;
+}
+
+size_t uwa_conv_stream_flush(uwa_conv_stream *self, uint8_t *message)
+{
+    size_t steps = 0;
+    while (uwa_conv_coded_bits(self->code, steps) < self->held)
+        steps += self->code->inputs;
+    memset(self->llr + self->held, 0, (self->run_bits - self->held) * sizeof *self->llr);
+    const size_t written =
+        decide(self, steps, self->code->tail, uwa_low_bits(self->code->tail), message);
+    uwa_conv_stream_reset(self);
+    return written;
+}

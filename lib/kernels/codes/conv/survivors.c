@@ -1,0 +1,166 @@
+#include "codes/conv/survivors.h"
+
+#include "core/dispatch.h"
+
+#include <string.h>
+
+enum { WIDEST_VECTOR = 64 };
+
+static void init_fixed(uwa_survivors *self, uwa_pool *pool)
+{
+    uwa_acs *acs = &self->acs;
+    const size_t half = self->states / 2;
+    const size_t pairs = self->code->width / 2;
+    if (self->isa == UWA_ISA_AVX512 && half < WIDEST_VECTOR && uwa_isa_available(UWA_ISA_AVX2))
+        self->isa = UWA_ISA_AVX2;
+    self->kernel = UWA_DISPATCH(uwa_acs, self->isa);
+    self->fixed = UWA_NEW(pool, int8_t, self->code->width * UWA_ACS_MAX_STEPS);
+    *acs = (uwa_acs){half,
+                     pairs,
+                     uwa_conv_parities(self->code, self->states | 1) == 0,
+                     UWA_NEW(pool, int8_t, 4 * pairs * half),
+                     UWA_NEW(pool, uint8_t, self->states),
+                     UWA_NEW(pool, uint8_t, self->states)};
+    for (size_t branch = 0; branch < 4 && !pool->failed; branch++)
+        for (size_t j = 0; j < half; j++) {
+            const unsigned label =
+                uwa_conv_label(self->code, branch / 2 * self->states + 2 * j + branch % 2);
+            for (size_t pair = 0; pair < pairs; pair++)
+                acs->labels[(branch * pairs + pair) * half + j] = (int8_t)(label >> 2 * pair & 3);
+        }
+}
+
+void uwa_survivors_init(uwa_survivors *self, const uwa_conv_code *code, bool in_floats,
+                        size_t most_steps, uwa_isa isa, uwa_pool *pool)
+{
+    const size_t memory = in_floats ? code->memory : uwa_max(code->memory, UWA_ACS_MIN_MEMORY);
+    const size_t states = (size_t)1 << memory;
+    const size_t stride = uwa_max(states / 8, sizeof(uint64_t));
+    *self = (uwa_survivors){.code = code,
+                            .isa = in_floats ? UWA_ISA_SCALAR : isa,
+                            .memory = memory,
+                            .states = states,
+                            .stride = stride,
+                            .decisions = uwa_pool_alloc(pool, most_steps, stride)};
+    if (!in_floats) {
+        init_fixed(self, pool);
+        return;
+    }
+    self->costs = UWA_NEW(pool, float, states);
+    self->spare = UWA_NEW(pool, float, states);
+    self->labels = UWA_NEW(pool, uint8_t, 2 * states);
+    for (size_t bits = 0; bits < 2 * states && !pool->failed; bits++)
+        self->labels[bits] = (uint8_t)uwa_conv_label(code, bits);
+}
+
+void uwa_survivors_start(uwa_survivors *self, uint64_t state, uint64_t mask)
+{
+    self->steps = 0;
+    self->taken = 0;
+    for (size_t s = 0; s < self->states; s++)
+        if (self->kernel)
+            self->acs.costs[s] = (s & mask) == state ? 0 : UINT8_MAX;
+        else
+            self->costs[s] = (s & mask) == state ? 0 : INFINITY;
+}
+
+static void step_in_floats(uwa_survivors *self, const float *values, uint8_t *decisions)
+{
+    const size_t states = self->states;
+    const size_t half = states / 2;
+    float table[1 << UWA_CONV_MAX_OUTPUTS];
+    float finite[UWA_CONV_MAX_OUTPUTS];
+    float least = INFINITY;
+    for (size_t j = 0; j < self->code->outputs; j++)
+        finite[j] = uwa_saturate(values[j], UWA_LLR_HUGE);
+    for (unsigned label = 0; label < 1u << self->code->outputs; label++)
+        table[label] = uwa_conv_cost(self->code, finite, label);
+    memset(decisions, 0, self->stride);
+    for (size_t s = 0; s < states; s++) {
+        const float lower = self->costs[s / 2] + table[self->labels[s]];
+        const float upper = self->costs[s / 2 + half] + table[self->labels[s + states]];
+        const size_t place = s % 2 * half + s / 2;
+        self->spare[s] = upper < lower ? upper : lower;
+        least = self->spare[s] < least ? self->spare[s] : least;
+        decisions[place / 8] |= (uint8_t)((upper < lower) << place % 8);
+    }
+    for (size_t s = 0; s < states; s++)
+        self->costs[s] = self->spare[s] - least;
+    self->taken += least;
+}
+
+/* Fine enough to lose under 0.01 dB, and coarse enough that the right path stays under 255. */
+static float choose_gain(const uwa_conv_code *code, const uwa_llr_survey *survey)
+{
+    static const double typical_cost[UWA_ACS_MAX_PAIRS] = {10, 7, 5.5, 4.5};
+    return (float)(typical_cost[code->width / 2 - 1] / uwa_llr_typical(survey));
+}
+
+void uwa_survivors_advance(uwa_survivors *self, const float *values, size_t steps,
+                           const uwa_llr_survey *survey)
+{
+    const size_t width = self->code->width;
+    const float gain = choose_gain(self->code, survey);
+    for (size_t t = 0, run = 1; t < steps; t += run) {
+        uint8_t *decisions = self->decisions + (self->steps + t) * self->stride;
+        if (!self->kernel) {
+            step_in_floats(self, values + t * width, decisions);
+            continue;
+        }
+        run = uwa_min(steps - t, UWA_ACS_MAX_STEPS);
+        uwa_llr_quantize(self->isa, values + t * width, run * width, gain, self->fixed);
+        self->taken += self->kernel(&self->acs, self->fixed, run, decisions);
+    }
+    self->steps += steps;
+}
+
+double uwa_survivors_cost(const uwa_survivors *self, uint64_t state)
+{
+    return self->taken + (self->kernel ? (double)self->acs.costs[state] : self->costs[state]);
+}
+
+uint64_t uwa_survivors_best(const uwa_survivors *self, uint64_t state, uint64_t mask)
+{
+    uint64_t best = state;
+    for (uint64_t other = state + mask + 1; other < self->states; other += mask + 1)
+        if (self->kernel ? self->acs.costs[other] < self->acs.costs[best]
+                         : self->costs[other] < self->costs[best])
+            best = other;
+    return best;
+}
+
+/* A step back. With few states, the word of decisions can be loaded before the state is known. */
+UWA_SPECIALIZED uint64_t previous(const uint8_t *decisions, size_t memory, uint64_t state)
+{
+    const uint64_t place = (state & 1) << (memory - 1) | state >> 1;
+    uint64_t word = 0;
+    memcpy(&word, decisions + (memory > 6 ? place / 64 * sizeof word : 0), sizeof word);
+    return (word >> place % 64 & 1) << (memory - 1) | state >> 1;
+}
+
+UWA_SPECIALIZED uint64_t trace(const uwa_survivors *self, size_t memory, uint64_t state,
+                               uint8_t *restrict path, size_t count)
+{
+    const size_t stride = memory > 6 ? (size_t)1 << (memory - 3) : sizeof(uint64_t);
+    const uint8_t *decisions = self->decisions;
+    for (size_t t = self->steps; t-- > count;)
+        state = previous(decisions + t * stride, memory, state);
+    for (size_t t = count; t-- > 0;) {
+        path[t] = state & 1;
+        state = previous(decisions + t * stride, memory, state);
+    }
+    return state;
+}
+
+uint64_t uwa_survivors_trace(const uwa_survivors *self, uint64_t state, uint8_t *path, size_t count)
+{
+    return self->memory == 6   ? trace(self, 6, state, path, count)
+           : self->memory == 8 ? trace(self, 8, state, path, count)
+                               : trace(self, self->memory, state, path, count);
+}
+
+void uwa_survivors_forget(uwa_survivors *self, size_t steps)
+{
+    self->steps -= steps;
+    memmove(self->decisions, self->decisions + steps * self->stride, self->steps * self->stride);
+}

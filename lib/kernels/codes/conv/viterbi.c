@@ -1,0 +1,122 @@
+/* Viterbi decoding of a frame, with a traceback over all of it. */
+#include "codes/conv/decoder.h"
+#include "codes/conv/survivors.h"
+#include "core/error.h"
+
+enum { SHORT_FRAME = 128, MAX_TRIES = 256 };
+
+typedef struct {
+    const uwa_conv_code *code;
+    size_t most_in_floats; /* message bits */
+    uwa_survivors floats, fixed;
+    float *values;  /* [steps][width], unless the LLRs already lie so */
+    double *bounds; /* [2^memory], for tail-biting */
+} viterbi;
+
+typedef struct {
+    uwa_survivors *survivors;
+    const float *values;
+    size_t steps;
+    uwa_llr_survey survey;
+    unsigned passes;
+} frame_search;
+
+static uwa_status init(void *object, const uwa_conv_setup *setup, uwa_error *error)
+{
+    viterbi *self = object;
+    const uwa_conv_code *code = self->code = setup->code;
+    const size_t k = setup->steps - code->tail;
+    const double metric = uwa_spec_default(setup->spec, "metric", UWA_METRIC_AUTO);
+    UWA_TRY(uwa_conv_check_trellis(setup, 1, error));
+    self->most_in_floats = metric == UWA_METRIC_FIXED   ? 0
+                           : metric == UWA_METRIC_FLOAT ? k
+                                                        : uwa_min(k, SHORT_FRAME);
+    if (self->most_in_floats > 0)
+        uwa_survivors_init(&self->floats, code, true, self->most_in_floats + code->tail,
+                           UWA_ISA_SCALAR, setup->pool);
+    if (self->most_in_floats < k) {
+        uwa_survivors_init(&self->fixed, code, false, setup->steps, setup->spec->options.isa,
+                           setup->pool);
+        setup->info->isa = setup->spec->options.isa;
+    }
+    if (!uwa_conv_is_plain(code) || code->width != code->outputs)
+        self->values = UWA_NEW(setup->pool, float, setup->steps * code->width);
+    if (code->termination == UWA_TERM_TAILBITE)
+        self->bounds = UWA_NEW(setup->pool, double, (size_t)1 << code->memory);
+    return UWA_OK;
+}
+
+static void search_from(frame_search *search, uint64_t state, uint64_t mask)
+{
+    uwa_survivors_start(search->survivors, state, mask);
+    uwa_survivors_advance(search->survivors, search->values, search->steps, &search->survey);
+    search->passes++;
+}
+
+static uint64_t least_bound(const double *bounds, uint64_t mask)
+{
+    uint64_t best = 0;
+    for (uint64_t state = 1; state <= mask; state++)
+        best = bounds[state] < bounds[best] ? state : best;
+    return best;
+}
+
+/*
+ * A search from every state at once gives a bound on the circular path through each. States are
+ * then tried alone, best bound first, until no bound beats the best found. Returns that state.
+ */
+static uint64_t bite_tail(viterbi *self, frame_search *search, uint8_t *path)
+{
+    uwa_survivors *survivors = search->survivors;
+    const uint64_t mask = uwa_low_bits(self->code->memory);
+    search_from(search, 0, 0);
+    for (uint64_t state = 0; state <= mask; state++)
+        self->bounds[state] =
+            uwa_survivors_cost(survivors, uwa_survivors_best(survivors, state, mask));
+    uint64_t best = least_bound(self->bounds, mask);
+    if ((uwa_survivors_trace(survivors, uwa_survivors_best(survivors, best, mask), path,
+                             search->steps) &
+         mask) == best)
+        return best;
+    double least = INFINITY;
+    for (uint64_t state = best; self->bounds[state] < least && search->passes <= MAX_TRIES;
+         state = least_bound(self->bounds, mask)) {
+        search_from(search, state, mask);
+        self->bounds[state] = INFINITY;
+        const uint64_t end = uwa_survivors_best(survivors, state, mask);
+        if (uwa_survivors_cost(survivors, end) < least) {
+            least = uwa_survivors_cost(survivors, end);
+            best = state;
+            (void)uwa_survivors_trace(survivors, end, path, search->steps);
+        }
+    }
+    return best;
+}
+
+static void decode(void *object, const uwa_decoding *frame)
+{
+    viterbi *self = object;
+    const uwa_conv_code *code = self->code;
+    frame_search search = {.survivors =
+                               frame->k <= self->most_in_floats ? &self->floats : &self->fixed,
+                           .values = self->values ? self->values : frame->llr,
+                           .steps = frame->k + code->tail};
+    uwa_llr_survey_add(&search.survey, search.survivors->isa, frame->llr,
+                       uwa_conv_coded_bits(code, search.steps));
+    if (self->values)
+        uwa_conv_spread(code, frame->llr, search.steps, self->values);
+    uint64_t start = 0;
+    if (code->termination == UWA_TERM_TAILBITE) {
+        start = bite_tail(self, &search, frame->message);
+    } else {
+        search_from(&search, 0, UINT64_MAX);
+        (void)uwa_survivors_trace(search.survivors,
+                                  uwa_survivors_best(search.survivors, 0, uwa_low_bits(code->tail)),
+                                  frame->message, frame->k);
+    }
+    (void)uwa_conv_read_message(code, start, frame->message, frame->k);
+    *frame->reports = (uwa_report){UWA_FRAME_UNCHECKED, search.passes,
+                                   (uint64_t)search.passes * search.steps << code->memory};
+}
+
+const uwa_conv_decoder uwa_conv_viterbi = {sizeof(viterbi), init, decode, 0};
