@@ -1,3 +1,3 @@
 add_executable(decoder_speed decoder_speed.cc)
-target_link_libraries(decoder_speed PRIVATE uwa gnuradio::gnuradio-fec)
+target_link_libraries(decoder_speed PRIVATE uwa gnuradio::gnuradio-fec fec)
 target_include_directories(decoder_speed PRIVATE ${PROJECT_SOURCE_DIR}/lib/blocks)

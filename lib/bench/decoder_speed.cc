@@ -1,4 +1,6 @@
-/* Our decoders on each instruction set, and gr-fec's K=7 Viterbi as the yardstick of the processor.
+/*
+ * Our decoders on each instruction set, beside their peers. gr-fec's K=7 Viterbi is also the
+ * yardstick of the processor.
  */
 #include "kernel.h"
 
@@ -7,6 +9,9 @@
 #include <gnuradio/fec/cc_decoder.h>
 #include <random>
 #include <uwa/bench.h>
+extern "C" {
+#include <fec.h>
+}
 
 namespace kernel = gr::uwa::kernel;
 
@@ -17,33 +22,58 @@ namespace
 constexpr double reference_viterbi_mbit_per_s = 98;
 constexpr double seconds = 1;
 
-double viterbi_mbit_per_s()
+constexpr int viterbi_bits = 2048;
+
+//! Times decode(frame) in the fastest round. A Viterbi decoder's work does not depend on the
+//! values.
+template <typename Decode>
+double peer_mbit_per_s(size_t length, size_t message_bits, const Decode &decode)
 {
-    constexpr int k = 2048;
-    const auto decoder = gr::fec::code::cc_decoder::make(k, 7, 2, {109, 79}, 0, -1, CC_TERMINATED);
-    const size_t length = decoder->get_input_size();
     std::vector<uint8_t> soft(UWA_BENCH_FRAMES * length);
-    std::vector<uint8_t> bits(k);
-    std::mt19937 random; // the decoder's work does not depend on the values
+    std::mt19937 random;
     for (uint8_t &value : soft)
         value = uint8_t(random());
-    double fastest = seconds;
+    double fastest = INFINITY;
     for (double spent = 0; spent < seconds;) {
         const std::clock_t start = std::clock();
         for (size_t first = 0; first < soft.size(); first += length)
-            decoder->generic_work(&soft[first], bits.data());
+            decode(&soft[first]);
         const double round = double(std::clock() - start) / CLOCKS_PER_SEC;
         fastest = std::min(fastest, round);
         spent += round;
     }
-    return 1e-6 * k * UWA_BENCH_FRAMES / fastest;
+    return 1e-6 * double(message_bits) * UWA_BENCH_FRAMES / fastest;
 }
 
-void measure(const char *spec, double ebn0_db, double viterbi)
+double viterbi_mbit_per_s()
+{
+    const auto decoder =
+        gr::fec::code::cc_decoder::make(viterbi_bits, 7, 2, {109, 79}, 0, -1, CC_TERMINATED);
+    std::vector<uint8_t> bits(viterbi_bits);
+    return peer_mbit_per_s(decoder->get_input_size(), viterbi_bits,
+                           [&](uint8_t *soft) { decoder->generic_work(soft, bits.data()); });
+}
+
+double libfec_k9_mbit_per_s()
+{
+    constexpr int steps = viterbi_bits + 8;
+    const std::unique_ptr<void, void (*)(void *)> decoder(create_viterbi29(viterbi_bits),
+                                                          delete_viterbi29);
+    std::vector<uint8_t> bytes(viterbi_bits / 8);
+    return peer_mbit_per_s(size_t(2) * steps, viterbi_bits, [&](uint8_t *soft) {
+        init_viterbi29(decoder.get(), 0);
+        update_viterbi29_blk(decoder.get(), soft, steps);
+        chainback_viterbi29(decoder.get(), bytes.data(), viterbi_bits, 0);
+    });
+}
+
+//! Returns the speed on the best instruction set.
+double measure(const char *spec, double ebn0_db, double viterbi)
 {
     std::printf("\n%s at %g dB\n  isa     batch  Mbit/s  scaled  x scalar  FER     checksum\n",
                 spec, ebn0_db);
     double scalar = 0;
+    double fastest = 0;
     for (int isa = UWA_ISA_SCALAR; isa < UWA_ISA_COUNT; isa++)
         for (const size_t batch : {size_t(UWA_BENCH_FRAMES), size_t(1)}) {
             if (!uwa_isa_available(uwa_isa(isa)) || (isa == UWA_ISA_SCALAR && batch == 1))
@@ -53,12 +83,19 @@ void measure(const char *spec, double ebn0_db, double viterbi)
             uwa_bench_result result;
             kernel::call(uwa_bench_decoder, kernel::create(uwa_codec_create, spec, &options).get(),
                          &config, &result);
+            fastest = std::max(fastest, result.mbit_per_s);
             scalar = isa == UWA_ISA_SCALAR ? result.mbit_per_s : scalar;
             std::printf("  %-7s %5zu %7.1f %7.1f %9.1f  %-7.2g %08x\n", uwa_isa_name(uwa_isa(isa)),
                         batch, result.mbit_per_s,
                         result.mbit_per_s * reference_viterbi_mbit_per_s / viterbi,
                         result.mbit_per_s / scalar, result.fer, result.checksum);
         }
+    return fastest;
+}
+
+void compare(double ours, const char *peer, double theirs)
+{
+    std::printf("  %.1f times %s, at %.1f Mbit/s\n", ours / theirs, peer, theirs);
 }
 
 } // namespace
@@ -71,6 +108,9 @@ try {
         viterbi, reference_viterbi_mbit_per_s);
     measure("ldpc:std=wimax,n=2304,rate=1/2,iters=10,stop=off", 2, viterbi);
     measure("ldpc:std=wimax,n=2304,rate=1/2,decoder=spa,iters=30,stop=off", 2, viterbi);
+    compare(measure("conv:gen=171/133,k=2048", 4, viterbi), "gr-fec", viterbi);
+    compare(measure("conv:gen=753/561,k=2048", 4, viterbi), "libfec", libfec_k9_mbit_per_s());
+    measure("conv:gen=0xA5048D/0xDAFB73,decoder=fano", 4, viterbi);
 } catch (const std::exception &error) {
     (void)std::fprintf(stderr, "%s\n", error.what());
     return 1;

@@ -11,10 +11,7 @@ def test_definitions_write_checked_specs():
     code = uwa.ldpc(std="wifi", n=648, rate="2/3", stop=False)
     assert (code.n, code.k, code.rate) == (648, 432, 2 / 3) and code.endswith("stop=off")
     assert uwa.Codec(code).spec == code
-    assert (
-        uwa.taps(gain=[1, -0.5], delay=np.array([0, 3]))
-        == "taps:gain=1/-0.5,delay=0/3"
-    )
+    assert uwa.taps(gain=[1, -0.5], delay=np.array([0, 3])) == "taps:gain=1/-0.5,delay=0/3"
     assert (uwa.fde(iters=3), uwa.fde(), uwa.none()) == ("fde:iters=3", "fde", "none")
     with pytest.raises(ValueError, match="did you mean 'iters'"):
         uwa.ldpc(iter=3)

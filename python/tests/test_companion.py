@@ -173,6 +173,12 @@ def test_ber_sweep_matches_the_simulator():
     assert measured == pytest.approx([simulated_fer(1), simulated_fer(1.5)], rel=0.1)
 
 
+def test_conv_stream_is_near_its_union_bound():
+    report = run(sys.executable, EXAMPLES / "conv_stream.py", "--bits", 3 * 10**6, "--ebn0", 4.5)
+    measured, bound = map(float, re.findall(r"\d\S+e-\d+", report))
+    assert 0.6 * bound < measured < 1.3 * bound
+
+
 def test_turbo_link_script():
     report = run(sys.executable, EXAMPLES / "turbo_link_script.py", "--frames", 100)
     one_pass, turbo = map(float, re.findall(r"FER (\S+)", report))

@@ -35,6 +35,16 @@ void uwa_llr_survey_add(uwa_llr_survey *survey, uwa_isa isa, const float *llr, s
             ->survey(llr + first, uwa_min(count - first, UWA_MAX_SURVEY), survey);
 }
 
+void uwa_llr_survey_sample(uwa_llr_survey *survey, uwa_isa isa, const float *llr, size_t count)
+{
+    const size_t runs = 4;
+    const size_t length = 128;
+    for (size_t run = 0; count > runs * length && run < runs; run++)
+        uwa_llr_survey_add(survey, isa, llr + run * (count - length) / (runs - 1), length);
+    if (survey->ordinary < (int64_t)length)
+        uwa_llr_survey_add(survey, isa, llr, count);
+}
+
 double uwa_llr_typical(const uwa_llr_survey *survey)
 {
     if (survey->ordinary == 0)

@@ -34,6 +34,9 @@ extern const uwa_fixed_point_kernels uwa_fixed_point_scalar, uwa_fixed_point_avx
 
 void uwa_llr_survey_add(uwa_llr_survey *survey, uwa_isa isa, const float *llr, size_t count);
 
+/* The same from about 512 of them, in runs that are spread evenly. */
+void uwa_llr_survey_sample(uwa_llr_survey *survey, uwa_isa isa, const float *llr, size_t count);
+
 /* The geometric mean of the ordinary magnitudes, which a few large ones do not sway; 1 if none. */
 double uwa_llr_typical(const uwa_llr_survey *survey);
 

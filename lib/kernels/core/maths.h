@@ -56,6 +56,16 @@ static inline uint64_t uwa_low_bits(size_t count)
     return ((uint64_t)1 << count) - 1;
 }
 
+/* The lowest `count` bits, from 1 to 64, in the opposite order. */
+static inline uint64_t uwa_reverse_bits(uint64_t bits, size_t count)
+{
+    bits = __builtin_bswap64(bits);
+    bits = (bits & 0x0F0F0F0F0F0F0F0Fu) << 4 | (bits >> 4 & 0x0F0F0F0F0F0F0F0Fu);
+    bits = (bits & 0x3333333333333333u) << 2 | (bits >> 2 & 0x3333333333333333u);
+    bits = (bits & 0x5555555555555555u) << 1 | (bits >> 1 & 0x5555555555555555u);
+    return bits >> (64 - count);
+}
+
 static inline uwa_complex uwa_cartesian(float real, float imaginary)
 {
     return __builtin_complex(real, imaginary);

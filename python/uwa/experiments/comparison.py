@@ -28,7 +28,7 @@ def reference_marks(points: Sequence[tuple[float, int, int]]) -> list[Mark]:
     ]
 
 
-def _crossing(x: Sequence[float], rates: Sequence[float], rate: float) -> float:
+def crossing(x: Sequence[float], rates: Sequence[float], rate: float) -> float:
     """Where a falling curve has this rate, on straight lines in dB and log rate; NaN if nowhere."""
     known = [(place, math.log(value)) for place, value in zip(x, rates) if value > 0]
     if len(known) < 2:
@@ -46,7 +46,7 @@ def gap(ours: Sequence[Mark], reference: Sequence[Mark]) -> Optional[Gap]:
     gaps = np.array(
         [
             [
-                _crossing(x, own, theirs) - mark.ebn0_db
+                crossing(x, own, theirs) - mark.ebn0_db
                 for own, theirs in ((rate, mark.rate), (low, mark.high), (high, mark.low))
             ]
             for mark in reference

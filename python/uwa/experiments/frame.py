@@ -8,6 +8,8 @@ from ..simulation import plan, sweep
 from ..simulation.results import Curve, Point, Results, Settings
 from ..simulation.workers import Workers
 
+EBN0 = "$E_b/N_0$ (dB)"  # an axis's label
+
 
 @dataclass(frozen=True)
 class Finding:

@@ -61,6 +61,10 @@ class Point:
     def fer(self) -> float:
         return self.frame_errors / self.frames
 
+    @property
+    def work_per_bit(self) -> float:
+        return self.work / max(self.frames * self.frame_bits, 1)
+
     def fer_interval(self, confidence: float = CONFIDENCE) -> intervals.Interval:
         return intervals.binomial(self.frame_errors, self.frames, confidence)
 

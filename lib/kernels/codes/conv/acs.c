@@ -45,13 +45,16 @@ static unsigned take_off_least(uint8_t *costs, size_t count)
     return least;
 }
 
-unsigned uwa_acs_scalar(const uwa_acs *acs, const int8_t *values, size_t steps, uint8_t *decisions)
+void uwa_acs_scalar(uwa_acs_run *runs, size_t count, size_t steps)
 {
-    unsigned taken = 0;
-    for (size_t t = 0; t < steps; t++) {
-        step(acs, values + 2 * acs->pairs * t, decisions + 2 * acs->half / 8 * t);
-        if ((t + 1) % uwa_acs_interval(acs->pairs) == 0 || t + 1 == steps)
-            taken += take_off_least(acs->costs, 2 * acs->half);
+    for (size_t r = 0; r < count; r++) {
+        const uwa_acs *acs = runs[r].acs;
+        runs[r].taken = 0;
+        for (size_t t = 0; t < steps; t++) {
+            step(acs, runs[r].values + 2 * acs->pairs * (r ? steps - 1 - t : t),
+                 runs[r].decisions + 2 * acs->half / 8 * t);
+            if ((t + 1) % uwa_acs_interval(acs->pairs) == 0 || t + 1 == steps)
+                runs[r].taken += take_off_least(acs->costs, 2 * acs->half);
+        }
     }
-    return taken;
 }

@@ -31,12 +31,18 @@ static inline size_t uwa_acs_interval(size_t pairs)
     return pairs == 1 ? 16 : 4;
 }
 
+typedef struct {
+    const uwa_acs *acs;
+    const int8_t *values; /* [steps][2 * pairs], in a buffer for UWA_ACS_MAX_STEPS */
+    uint8_t *decisions;
+    unsigned taken; /* out: the sum of what it took off the costs */
+} uwa_acs_run;
+
 /*
- * Takes values[steps][2 * pairs] from a buffer for UWA_ACS_MAX_STEPS, and returns the sum of what
- * it took off the costs.
+ * Makes one run, or two of 64 states at once, which hides the wait for each step's result. The
+ * second takes its values from the last step back, and its trellis is the first's mirror image.
  */
-typedef unsigned uwa_acs_kernel(const uwa_acs *acs, const int8_t *values, size_t steps,
-                                uint8_t *decisions);
+typedef void uwa_acs_kernel(uwa_acs_run *runs, size_t count, size_t steps);
 
 uwa_acs_kernel uwa_acs_scalar, uwa_acs_avx2, uwa_acs_avx512;
 

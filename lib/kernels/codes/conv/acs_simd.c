@@ -7,10 +7,16 @@ enum { TABLE = 4, MOST_IN_REGISTERS = 4 };
 
 /* Constants where a caller can make them so. */
 typedef struct {
+    size_t runs;
     size_t vectors; /* in half of the states */
     size_t pairs;
     bool is_symmetric;
 } shape;
+
+typedef struct {
+    const int8_t *labels, *tables;
+    uint8_t *decisions;
+} cursor;
 
 /* From each pair of values, the costs of its four labels. */
 static void make_tables(const int8_t *values, size_t count, int8_t *tables)
@@ -65,71 +71,91 @@ UWA_SPECIALIZED void step(shape size, const int8_t *restrict labels, const int8_
     }
 }
 
-UWA_SPECIALIZED unsigned run(shape size, const int8_t *labels, const int8_t *tables, size_t steps,
-                             vec_i8 *costs, vec_i8 *spare, uint8_t *decisions)
+UWA_SPECIALIZED unsigned take_off_least(shape size, vec_i8 *costs)
 {
-    const size_t interval = uwa_acs_interval(size.pairs);
-    const size_t table_step = TABLE * size.pairs;
-    const size_t decision_step = 2 * size.vectors * VEC_BYTES / 8;
-    unsigned taken = 0;
-    for (size_t t = 0; t < steps;) {
-        const size_t end = uwa_min(t + interval, steps);
-        for (; t + 2 <= end; t += 2) {
-            step(size, labels, tables + t * table_step, costs, spare,
-                 decisions + t * decision_step);
-            step(size, labels, tables + (t + 1) * table_step, spare, costs,
-                 decisions + (t + 1) * decision_step);
-        }
-        if (t < end) {
-            step(size, labels, tables + t * table_step, costs, spare,
-                 decisions + t * decision_step);
-            for (size_t v = 0; v < 2 * size.vectors; v++)
-                costs[v] = spare[v];
-            t++;
-        }
-        vec_i8 least = costs[0];
-        for (size_t v = 1; v < 2 * size.vectors; v++)
-            least = vec_u8_min(least, costs[v]);
-        least = vec_u8_least(least);
-        for (size_t v = 0; v < 2 * size.vectors; v++)
-            costs[v] = vec_u8_sub(costs[v], least);
-        taken += vec_i8_first(least);
-    }
-    return taken;
+    vec_i8 least = costs[0];
+    for (size_t v = 1; v < 2 * size.vectors; v++)
+        least = vec_u8_min(least, costs[v]);
+    least = vec_u8_least(least);
+    for (size_t v = 0; v < 2 * size.vectors; v++)
+        costs[v] = vec_u8_sub(costs[v], least);
+    return vec_i8_first(least);
 }
 
-UWA_SPECIALIZED unsigned run_in_registers(shape size, const uwa_acs *acs, const int8_t *tables,
-                                          size_t steps, uint8_t *decisions)
+UWA_SPECIALIZED void copy_costs(shape size, const vec_i8 *from, vec_i8 *to)
+{
+    for (size_t v = 0; v < 2 * size.vectors; v++)
+        to[v] = from[v];
+}
+
+/* One step of each run. Their costs lie one after the other. */
+UWA_SPECIALIZED void step_all(shape size, const cursor *cursors, size_t t, const vec_i8 *old,
+                              vec_i8 *next)
+{
+#pragma GCC unroll 2
+    for (size_t r = 0; r < size.runs; r++) {
+        const size_t place = t * TABLE * size.pairs;
+        step(size, cursors[r].labels, r ? cursors[r].tables - place : cursors[r].tables + place,
+             old + 2 * size.vectors * r, next + 2 * size.vectors * r,
+             cursors[r].decisions + t * size.vectors * VEC_BYTES / 4);
+    }
+}
+
+UWA_SPECIALIZED void run(shape size, uwa_acs_run *runs, size_t steps, vec_i8 *costs, vec_i8 *spare)
+{
+    int8_t tables[2][UWA_ACS_MAX_STEPS * UWA_ACS_MAX_PAIRS * TABLE];
+    cursor cursors[2];
+    for (size_t r = 0; r < size.runs; r++) {
+        make_tables(runs[r].values, 2 * size.pairs * steps, tables[r]);
+        cursors[r] = (cursor){runs[r].acs->labels, tables[r] + r * (steps - 1) * TABLE * size.pairs,
+                              runs[r].decisions};
+        runs[r].taken = 0;
+    }
+    for (size_t t = 0; t < steps;) {
+        const size_t end = uwa_min(t + uwa_acs_interval(size.pairs), steps);
+        for (; t + 2 <= end; t += 2) {
+            step_all(size, cursors, t, costs, spare);
+            step_all(size, cursors, t + 1, spare, costs);
+        }
+        if (t < end) {
+            step_all(size, cursors, t++, costs, spare);
+            for (size_t r = 0; r < size.runs; r++)
+                copy_costs(size, spare + 2 * size.vectors * r, costs + 2 * size.vectors * r);
+        }
+        for (size_t r = 0; r < size.runs; r++)
+            runs[r].taken += take_off_least(size, costs + 2 * size.vectors * r);
+    }
+}
+
+UWA_SPECIALIZED void run_in_registers(shape size, uwa_acs_run *runs, size_t steps)
 {
     vec_i8 costs[2 * MOST_IN_REGISTERS];
     vec_i8 spare[2 * MOST_IN_REGISTERS];
-    for (size_t v = 0; v < 2 * size.vectors; v++)
-        costs[v] = ((const vec_i8 *)acs->costs)[v];
-    const unsigned taken = run(size, acs->labels, tables, steps, costs, spare, decisions);
-    for (size_t v = 0; v < 2 * size.vectors; v++)
-        ((vec_i8 *)acs->costs)[v] = costs[v];
-    return taken;
+    for (size_t r = 0; r < size.runs; r++)
+        copy_costs(size, (const vec_i8 *)runs[r].acs->costs, costs + 2 * size.vectors * r);
+    run(size, runs, steps, costs, spare);
+    for (size_t r = 0; r < size.runs; r++)
+        copy_costs(size, costs + 2 * size.vectors * r, (vec_i8 *)runs[r].acs->costs);
 }
 
-unsigned UWA_SIMD(uwa_acs)(const uwa_acs *acs, const int8_t *values, size_t steps,
-                           uint8_t *decisions)
+void UWA_SIMD(uwa_acs)(uwa_acs_run *runs, size_t count, size_t steps)
 {
-    const shape size = {acs->half / VEC_BYTES, acs->pairs, acs->is_symmetric};
-    int8_t tables[UWA_ACS_MAX_STEPS * UWA_ACS_MAX_PAIRS * TABLE];
-    make_tables(values, 2 * size.pairs * steps, tables);
-    if (size.vectors == 1 && size.pairs == 1)
-        return size.is_symmetric
-                   ? run_in_registers((shape){1, 1, true}, acs, tables, steps, decisions)
-                   : run_in_registers((shape){1, 1, false}, acs, tables, steps, decisions);
-    if (size.vectors == 1)
-        return run_in_registers((shape){1, size.pairs, false}, acs, tables, steps, decisions);
-    if (size.vectors == 2 && size.pairs == 1 && size.is_symmetric)
-        return run_in_registers((shape){2, 1, true}, acs, tables, steps, decisions);
-    if (size.vectors == 4 && size.pairs == 1 && size.is_symmetric)
-        return run_in_registers((shape){4, 1, true}, acs, tables, steps, decisions);
-    if (size.pairs == 1)
-        return run((shape){size.vectors, 1, false}, acs->labels, tables, steps,
-                   (vec_i8 *)acs->costs, (vec_i8 *)acs->spare, decisions);
-    return run((shape){size.vectors, size.pairs, false}, acs->labels, tables, steps,
-               (vec_i8 *)acs->costs, (vec_i8 *)acs->spare, decisions);
+    const uwa_acs *acs = runs->acs;
+    const size_t vectors = acs->half / VEC_BYTES;
+    const bool is_usual = acs->pairs == 1 && acs->is_symmetric;
+    if (count == 2 && is_usual)
+        run_in_registers((shape){2, 1, 1, true}, runs, steps);
+    else if (count == 2)
+        run_in_registers((shape){2, 1, acs->pairs, false}, runs, steps);
+    else if (vectors == 1)
+        run_in_registers((shape){1, 1, acs->pairs, false}, runs, steps);
+    else if (vectors == 2 && is_usual)
+        run_in_registers((shape){1, 2, 1, true}, runs, steps);
+    else if (vectors == 4 && is_usual)
+        run_in_registers((shape){1, 4, 1, true}, runs, steps);
+    else if (acs->pairs == 1)
+        run((shape){1, vectors, 1, false}, runs, steps, (vec_i8 *)acs->costs, (vec_i8 *)acs->spare);
+    else
+        run((shape){1, vectors, acs->pairs, false}, runs, steps, (vec_i8 *)acs->costs,
+            (vec_i8 *)acs->spare);
 }

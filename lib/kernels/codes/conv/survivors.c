@@ -2,6 +2,7 @@
 
 #include "core/dispatch.h"
 
+#include <limits.h>
 #include <string.h>
 
 enum { WIDEST_VECTOR = 64 };
@@ -33,7 +34,7 @@ static void init_fixed(uwa_survivors *self, uwa_pool *pool)
 void uwa_survivors_init(uwa_survivors *self, const uwa_conv_code *code, bool in_floats,
                         size_t most_steps, uwa_isa isa, uwa_pool *pool)
 {
-    const size_t memory = in_floats ? code->memory : uwa_max(code->memory, UWA_ACS_MIN_MEMORY);
+    const size_t memory = uwa_max(code->memory, in_floats ? 2 : UWA_ACS_MIN_MEMORY);
     const size_t states = (size_t)1 << memory;
     const size_t stride = uwa_max(states / 8, sizeof(uint64_t));
     *self = (uwa_survivors){.code = code,
@@ -109,9 +110,32 @@ void uwa_survivors_advance(uwa_survivors *self, const float *values, size_t step
         }
         run = uwa_min(steps - t, UWA_ACS_MAX_STEPS);
         uwa_llr_quantize(self->isa, values + t * width, run * width, gain, self->fixed);
-        self->taken += self->kernel(&self->acs, self->fixed, run, decisions);
+        uwa_acs_run job = {&self->acs, self->fixed, decisions, 0};
+        self->kernel(&job, 1, run);
+        self->taken += job.taken;
     }
     self->steps += steps;
+}
+
+void uwa_survivors_approach(uwa_survivors *both, const float *values, size_t steps,
+                            const uwa_llr_survey *survey)
+{
+    const size_t width = both->code->width;
+    const size_t each = steps / 2;
+    const float gain = choose_gain(both->code, survey);
+    for (size_t t = 0; t < each; t += UWA_ACS_MAX_STEPS) {
+        const size_t run = uwa_min(each - t, UWA_ACS_MAX_STEPS);
+        uwa_acs_run jobs[2];
+        for (size_t r = 0; r < 2; r++) {
+            uwa_llr_quantize(both->isa, values + (r ? steps - t - run : t) * width, run * width,
+                             gain, both[r].fixed);
+            jobs[r] =
+                (uwa_acs_run){&both[r].acs, both[r].fixed, both[r].decisions + t * both->stride, 0};
+        }
+        both->kernel(jobs, 2, run);
+    }
+    both[0].steps = both[1].steps = each;
+    uwa_survivors_advance(both, values + each * width, steps % 2, survey);
 }
 
 double uwa_survivors_cost(const uwa_survivors *self, uint64_t state)
@@ -129,13 +153,24 @@ uint64_t uwa_survivors_best(const uwa_survivors *self, uint64_t state, uint64_t 
     return best;
 }
 
-/* A step back. With few states, the word of decisions can be loaded before the state is known. */
-UWA_SPECIALIZED uint64_t previous(const uint8_t *decisions, size_t memory, uint64_t state)
+/* A traceback follows a state's place among the decisions, which has its lowest bit on top. */
+static uint64_t place_of(size_t memory, uint64_t state)
 {
-    const uint64_t place = (state & 1) << (memory - 1) | state >> 1;
+    return (state & 1) << (memory - 1) | state >> 1;
+}
+
+static uint64_t state_at(size_t memory, uint64_t place)
+{
+    return (place << 1 & uwa_low_bits(memory)) | place >> (memory - 1);
+}
+
+/* With few states, the word of decisions can be loaded before the place is known. */
+UWA_SPECIALIZED uint64_t previous(const uint8_t *decisions, size_t memory, uint64_t place)
+{
     uint64_t word = 0;
     memcpy(&word, decisions + (memory > 6 ? place / 64 * sizeof word : 0), sizeof word);
-    return (word >> place % 64 & 1) << (memory - 1) | state >> 1;
+    return (word >> place % 64 & 1) << (memory - 2) |
+           place_of(memory, place & uwa_low_bits(memory - 1));
 }
 
 UWA_SPECIALIZED uint64_t trace(const uwa_survivors *self, size_t memory, uint64_t state,
@@ -143,13 +178,45 @@ UWA_SPECIALIZED uint64_t trace(const uwa_survivors *self, size_t memory, uint64_
 {
     const size_t stride = memory > 6 ? (size_t)1 << (memory - 3) : sizeof(uint64_t);
     const uint8_t *decisions = self->decisions;
+    uint64_t place = place_of(memory, state);
     for (size_t t = self->steps; t-- > count;)
-        state = previous(decisions + t * stride, memory, state);
+        place = previous(decisions + t * stride, memory, place);
     for (size_t t = count; t-- > 0;) {
-        path[t] = state & 1;
-        state = previous(decisions + t * stride, memory, state);
+        path[t] = (uint8_t)(place >> (memory - 1));
+        place = previous(decisions + t * stride, memory, place);
     }
-    return state;
+    return state_at(memory, place);
+}
+
+void uwa_survivors_meet(const uwa_survivors *both, uint8_t *restrict path, size_t count)
+{
+    const size_t memory = UWA_ACS_MIN_MEMORY;
+    const size_t stride = sizeof(uint64_t);
+    const size_t each = both[1].steps;
+    const size_t last = both[0].steps + each - 1;
+    uint64_t places[2] = {0, 0};
+    for (unsigned state = 0, least = UINT_MAX; state < both->states; state++) {
+        const uint64_t mirrored = uwa_reverse_bits(state, memory);
+        const unsigned cost = (unsigned)both[0].acs.costs[state] + both[1].acs.costs[mirrored];
+        if (cost < least) {
+            least = cost;
+            places[0] = place_of(memory, state);
+            places[1] = place_of(memory, mirrored);
+        }
+    }
+    if (both[0].steps > each) {
+        path[each] = (uint8_t)(places[0] >> (memory - 1));
+        places[0] = previous(both[0].decisions + each * stride, memory, places[0]);
+    }
+    const uint8_t *decisions[2] = {both[0].decisions, both[1].decisions};
+    for (size_t t = each; t-- > 0;) {
+        path[t] = (uint8_t)(places[0] >> (memory - 1));
+        path[last - memory - t] = (uint8_t)(places[1] >> (memory - 1));
+        places[0] = previous(decisions[0] + t * stride, memory, places[0]);
+        places[1] = previous(decisions[1] + t * stride, memory, places[1]);
+    }
+    for (size_t t = last + 1 - memory; t < count; t++)
+        path[t] = state_at(memory, places[1]) >> (t + memory - 1 - last) & 1;
 }
 
 uint64_t uwa_survivors_trace(const uwa_survivors *self, uint64_t state, uint8_t *path, size_t count)

@@ -37,6 +37,14 @@ void uwa_survivors_start(uwa_survivors *self, uint64_t state, uint64_t mask);
 void uwa_survivors_advance(uwa_survivors *self, const float *values, size_t steps,
                            const uwa_llr_survey *survey);
 
+/*
+ * A frame of at least 24 steps from both ends at once, for 64 states in 8 bits: both[1] is for the
+ * code's mirror image. `meet` then writes w for the first `count` steps of the best path.
+ */
+void uwa_survivors_approach(uwa_survivors *both, const float *values, size_t steps,
+                            const uwa_llr_survey *survey);
+void uwa_survivors_meet(const uwa_survivors *both, uint8_t *path, size_t count);
+
 double uwa_survivors_cost(const uwa_survivors *self, uint64_t state);
 
 /* The cheapest of the states that equal `state` under `mask`, which is some lowest bits. */
