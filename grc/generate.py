@@ -13,7 +13,11 @@ ROOT = pathlib.Path(__file__).resolve().parent.parent
 NOTICE = "Made by grc/generate.py from the parameter tables in lib/kernels: edit those."
 
 # A new block should be valid, so a value that is required starts as an example.
-EXAMPLES = {("taps", "gain"): "[1, 0.6]", ("taps", "delay"): "[0, 20]"}
+EXAMPLES = {
+    ("taps", "gain"): "[1, 0.6]",
+    ("taps", "delay"): "[0, 20]",
+    ("linear", "gen"): "10110/01011",
+}
 
 
 def _field(family: Family, param: Param) -> dict[str, Any]:
@@ -29,7 +33,9 @@ def _field(family: Family, param: Param) -> dict[str, Any]:
         field.update(dtype="file_open", default="")
         field.update(hide=f"${{ 'none' if {param.name} else 'part' }}")
     elif param.type in ("octals", "bits"):
-        field.update(dtype="string", default=param.default or "")
+        field.update(
+            dtype="string", default=EXAMPLES.get((family.name, param.name), param.default or "")
+        )
         field.update(hide=f"${{ 'none' if {param.name} else 'part' }}")
     elif param.default is not None and param.type != "list":
         field.update(dtype=param.type, default=param.default)

@@ -1,6 +1,7 @@
 /** @file
  * Error-correcting codes. Every family encodes and decodes batches of frames through this one
- * interface. A frame's result never depends on the batch that it is in.
+ * interface, and so does a chain of them: `outer+inner`. A frame's result never depends on the
+ * batch that it is in.
  */
 #ifndef UWA_CODEC_H
 #define UWA_CODEC_H
@@ -23,6 +24,7 @@ typedef enum {
 typedef struct {
     const char *spec;      /**< with every default filled in */
     size_t n, k;           /**< coded bits and message bits in a frame */
+    size_t symbol_bits;    /**< bits that are right or wrong together, as a Reed-Solomon symbol's */
     unsigned capabilities; /**< a set of uwa_codec_capability */
     size_t state_size;     /**< bytes of `state` per frame */
     uwa_isa isa;           /**< what the decoder runs on */

@@ -4,11 +4,13 @@
  */
 #include "kernel.h"
 
+#include <array>
 #include <cstdio>
 #include <ctime>
 #include <gnuradio/fec/cc_decoder.h>
 #include <random>
 #include <uwa/bench.h>
+#include <uwa/reed_solomon.h>
 extern "C" {
 #include <fec.h>
 }
@@ -24,6 +26,20 @@ constexpr double seconds = 1;
 
 constexpr int viterbi_bits = 2048;
 
+template <typename Round>
+double fastest_seconds(const Round &run)
+{
+    double fastest = INFINITY;
+    for (double spent = 0; spent < seconds;) {
+        const std::clock_t start = std::clock();
+        run();
+        const double round = double(std::clock() - start) / CLOCKS_PER_SEC;
+        fastest = std::min(fastest, round);
+        spent += round;
+    }
+    return fastest;
+}
+
 //! Times decode(frame) in the fastest round. A Viterbi decoder's work does not depend on the
 //! values.
 template <typename Decode>
@@ -33,15 +49,10 @@ double peer_mbit_per_s(size_t length, size_t message_bits, const Decode &decode)
     std::mt19937 random;
     for (uint8_t &value : soft)
         value = uint8_t(random());
-    double fastest = INFINITY;
-    for (double spent = 0; spent < seconds;) {
-        const std::clock_t start = std::clock();
+    const double fastest = fastest_seconds([&] {
         for (size_t first = 0; first < soft.size(); first += length)
             decode(&soft[first]);
-        const double round = double(std::clock() - start) / CLOCKS_PER_SEC;
-        fastest = std::min(fastest, round);
-        spent += round;
-    }
+    });
     return 1e-6 * double(message_bits) * UWA_BENCH_FRAMES / fastest;
 }
 
@@ -98,6 +109,39 @@ void compare(double ours, const char *peer, double theirs)
     std::printf("  %.1f times %s, at %.1f Mbit/s\n", ours / theirs, peer, theirs);
 }
 
+//! Both decode the same codewords, each with 16 wrong bytes.
+void compare_reed_solomon()
+{
+    constexpr size_t n = 255, k = 223;
+    const auto ours = kernel::create_codec("rs:n=255,k=223");
+    const std::unique_ptr<void, void (*)(void *)> theirs(init_rs_char(8, 0x11D, 1, 1, n - k, 0),
+                                                         free_rs_char);
+    std::vector<std::array<uint8_t, n>> words(UWA_BENCH_FRAMES);
+    std::mt19937 random;
+    for (auto &word : words) {
+        std::generate(word.begin(), word.end(), random);
+        encode_rs_char(theirs.get(), word.data(), &word[k]);
+        for (size_t error = 0; error < 16; error++)
+            word[15 * error + random() % 15] ^= 1 + random() % 255;
+    }
+    const auto mbit_per_s = [&](const auto &decode) {
+        return 8e-6 * k * UWA_BENCH_FRAMES / fastest_seconds([&] {
+                   for (auto word : words)
+                       if (decode(word.data()) != 16)
+                           throw std::runtime_error("a Reed-Solomon decoder has failed");
+               });
+    };
+    const double own = mbit_per_s([&](uint8_t *word) {
+        uwa_rs_decoding decoding{word, n, nullptr, 0, word, 0};
+        kernel::call(uwa_rs_decode_bytes, ours.get(), &decoding);
+        return decoding.corrected;
+    });
+    std::printf("  on bytes, with 16 errors: %.1f Mbit/s\n", own);
+    compare(own, "libfec", mbit_per_s([&](uint8_t *word) {
+                return decode_rs_char(theirs.get(), word, nullptr, 0);
+            }));
+}
+
 } // namespace
 
 int main()
@@ -111,6 +155,8 @@ try {
     compare(measure("conv:gen=171/133,k=2048", 4, viterbi), "gr-fec", viterbi);
     compare(measure("conv:gen=753/561,k=2048", 4, viterbi), "libfec", libfec_k9_mbit_per_s());
     measure("conv:gen=0xA5048D/0xDAFB73,decoder=fano", 4, viterbi);
+    measure("rs:n=255,k=223", 5.7, viterbi);
+    compare_reed_solomon();
 } catch (const std::exception &error) {
     (void)std::fprintf(stderr, "%s\n", error.what());
     return 1;

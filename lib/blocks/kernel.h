@@ -7,7 +7,10 @@
 #include <new>
 #include <stdexcept>
 #include <string>
+#include <uwa/block_code.h>
 #include <uwa/channel.h>
+#include <uwa/field.h>
+#include <uwa/interleaver.h>
 #include <uwa/modem.h>
 #include <uwa/power_meter.h>
 #include <uwa/simulation.h>
@@ -18,6 +21,9 @@ namespace gr::uwa::kernel
 {
 
 struct destroyer {
+    void operator()(uwa_block_code *object) const { uwa_block_code_destroy(object); }
+    void operator()(uwa_field *object) const { uwa_field_destroy(object); }
+    void operator()(uwa_interleaver *object) const { uwa_interleaver_destroy(object); }
     void operator()(uwa_channel *object) const { uwa_channel_destroy(object); }
     void operator()(uwa_codec *object) const { uwa_codec_destroy(object); }
     void operator()(uwa_equalizer *object) const { uwa_equalizer_destroy(object); }

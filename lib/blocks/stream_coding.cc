@@ -1,6 +1,7 @@
-#include "endless_coding.h"
+
 #include "frame_block.h"
 #include "kernel.h"
+#include "piecewise_block.h"
 
 #include <gnuradio/uwa/coding.h>
 
@@ -61,6 +62,43 @@ private:
 
     kernel::owner<uwa_codec> d_codec;
     const uwa_codec_info &d_code = *uwa_codec_get_info(d_codec.get());
+};
+
+//! An encoder, or with floats a decoder, for a code with UWA_CODEC_STREAM.
+template <typename Interface, typename In>
+class endless_coder : public piecewise_block<Interface>
+{
+public:
+    endless_coder(const std::string &name, kernel::owner<uwa_codec> codec)
+        : piecewise_block<Interface>(name, sizeof(In), 1), d_codec(std::move(codec))
+    {
+        const uwa_codec_info &code = *uwa_codec_get_info(d_codec.get());
+        this->set_sizes(code.k, code.stream_room,
+                        decodes ? code.stream_rate : 1 / code.stream_rate);
+    }
+
+private:
+    static constexpr bool decodes = std::is_same_v<In, float>;
+
+    void reset() override { uwa_codec_reset(d_codec.get()); }
+
+    size_t push(const void *in, size_t count, uint8_t *out) override
+    {
+        if (!decodes)
+            return uwa_codec_push_encoder(d_codec.get(), static_cast<const uint8_t *>(in), count,
+                                          out);
+        d_llr.resize(count);
+        flip_soft_bits(static_cast<const float *>(in), count, d_llr.data());
+        return uwa_codec_push_decoder(d_codec.get(), d_llr.data(), count, out);
+    }
+
+    size_t flush(uint8_t *out) override
+    {
+        return (decodes ? uwa_codec_flush_decoder : uwa_codec_flush_encoder)(d_codec.get(), out);
+    }
+
+    const kernel::owner<uwa_codec> d_codec;
+    std::vector<float> d_llr;
 };
 
 template <typename Interface, typename Framed, typename In>

@@ -1,6 +1,6 @@
 /* The one place that names the families. A new one is a line in its kind's list. */
 #include "channel/channel.h"
-#include "codes/codec.h"
+#include "codes/chain/chain.h"
 #include "core/error.h"
 #include "core/maths.h"
 #include "core/spec_value.h"
@@ -10,6 +10,19 @@
 #define CODES(FAMILY) \
     FAMILY(ldpc) \
     FAMILY(conv) \
+    FAMILY(rs) \
+    FAMILY(bch) \
+    FAMILY(hamming) \
+    FAMILY(linear) \
+    FAMILY(cyclic) \
+    FAMILY(fire) \
+    FAMILY(interleave) \
+    FAMILY(crc) \
+    FAMILY(ccsds_rs_conv) \
+    FAMILY(rs_fano) \
+    FAMILY(cdrom) \
+    FAMILY(gsm) \
+    FAMILY(gsm_speech) \
     FAMILY(uncoded)
 
 #define CHANNELS(FAMILY) \
@@ -90,10 +103,17 @@ uwa_status uwa_spec_get(uwa_kind kind, const char *spec, size_t stage, const cha
 uwa_status uwa_codec_create(uwa_codec **codec, const char *spec, const uwa_options *options,
                             uwa_error *error)
 {
-    uwa_spec parsed;
+    uwa_pool pool = {0};
+    uwa_chain chain;
     *codec = NULL;
-    UWA_TRY(uwa_spec_parse(&parsed, spec, UWA_KIND_CODE, uwa_family_at, options, error));
-    return uwa_codec_open(codec, codes[parsed.family_index], &parsed, error);
+    uwa_status status =
+        uwa_chain_parse(&chain, spec, UWA_KIND_CODE, uwa_family_at, options, &pool, error);
+    if (status == UWA_OK)
+        status = chain.count > 1 ? uwa_code_chain_open(codec, codes, &chain, error)
+                                 : uwa_codec_open(codec, codes[chain.stages->family_index],
+                                                  chain.stages, error);
+    uwa_pool_release(&pool);
+    return status;
 }
 
 uwa_status uwa_channel_create(uwa_channel **channel, const char *spec,

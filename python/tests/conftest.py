@@ -52,3 +52,10 @@ def outside_data():
     if not folder or not os.path.isdir(folder):
         pytest.skip("UWA_TEST_DATA does not name the folder of outside data")
     return pathlib.Path(folder)
+
+
+@pytest.fixture
+def examples(outside_data):
+    content = json.loads((outside_data / "worked-examples.json").read_text())
+    listed = content["examples"] + content["derived_vectors"]
+    return {e["id"]: (e["input"], e.get("recomputed", e.get("output"))) for e in listed}

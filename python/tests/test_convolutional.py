@@ -1,6 +1,5 @@
 """Convolutional codes against worked examples, published curves and gr-fec."""
 
-import json
 import pathlib
 import re
 
@@ -9,31 +8,15 @@ import pmt
 import pytest
 from gnuradio import blocks, fec, gr, uwa
 from gnuradio.uwa.experiments import fano
-from gnuradio.uwa.simulation import intervals
+from rig import bits, check_outside_curve, encode, noisy, point_of, through
 
-SURE = 0.999
 C75, C313, C321 = "conv:gen=7/5", "conv:gen=10/15/16", "conv:gen=3/1/3_1/2/2"
 RECURSIVE, K24 = "conv:gen=5/4,feedback=5", "conv:gen=0xA5048D/0xDAFB73"
 TWO_INPUTS = "conv:gen=23/35/0_0/5/13,constraint=5/4"
 
 
-def bits(text):
-    return np.array([int(bit) for bit in text.replace(" ", "")])
-
-
-def encode(code, message):
-    return "".join(map(str, uwa.Codec(code).encode(bits(message))))
-
-
 def decode(code, received):
     return "".join(map(str, uwa.Codec(code).decode(uwa.bits_to_llr(bits(received))).message))
-
-
-@pytest.fixture
-def examples(outside_data):
-    content = json.loads((outside_data / "worked-examples.json").read_text())
-    listed = content["examples"] + content["derived_vectors"]
-    return {e["id"]: (e["input"], e.get("recomputed", e.get("output"))) for e in listed}
 
 
 ENCODED = {
@@ -139,7 +122,7 @@ def test_the_sources_trellises_and_distances(examples):
 
 
 def test_published_distances(command):
-    """Conan's spectrum, Haccoun and Begin's punctured one, and the K=24 code's from another program."""
+    """Conan's spectrum, Haccoun and Begin's punctured one, and another program's for K=24."""
     assert uwa.Trellis("conv").spectrum()[:5:2] == [(10, 11, 36), (12, 38, 211), (14, 193, 1404)]
     assert uwa.Trellis("conv:puncture=101/110").spectrum()[:3] == [
         (5, 8, 42),
@@ -193,10 +176,6 @@ def test_a_catastrophic_code_is_named(command):
         assert not uwa.Trellis(harmless).is_catastrophic
 
 
-def point_of(*link, **settings):
-    return uwa.simulate(*link, **settings).curves[0].points[0]
-
-
 @pytest.mark.parametrize(
     "name, code, ebn0_db",
     [
@@ -206,13 +185,7 @@ def point_of(*link, **settings):
     ],
 )
 def test_a_point_of_each_outside_curve(outside_data, name, code, ebn0_db):
-    rows = np.loadtxt(
-        outside_data / "curves" / f"{name}.csv", delimiter=",", comments=("#", "ebn0")
-    )
-    ((_, frames, _, errors, _, _),) = rows[rows[:, 0] == ebn0_db]
-    low, high = intervals.binomial(int(errors), int(frames), SURE)
-    ours = point_of(code, ebn0_db, frame_errors=600).fer_interval(SURE)
-    assert ours[0] < high and low < ours[1]
+    check_outside_curve(outside_data, name, ebn0_db, code)
 
 
 @pytest.mark.parametrize(
@@ -230,14 +203,6 @@ def test_eight_bits_lose_nothing_to_floats(keys, ebn0_db):
         for metric in ("float", "fixed")
     )
     assert exact.frame_errors > 200 and fixed.frame_errors < 1.04 * exact.frame_errors
-
-
-def noisy(coded, sigma, seed=1):
-    return (
-        (1 - 2.0 * coded + np.random.default_rng(seed).normal(0, sigma, coded.shape))
-        * 2
-        / sigma**2
-    )
 
 
 def test_the_scale_of_the_llrs_does_not_matter():
@@ -276,13 +241,6 @@ def test_a_stream_does_not_depend_on_its_pieces(keys):
     assert np.array_equal(np.concatenate([*pieces, codec.decode_stream([], last=True)]), expected)
     pieces = [codec.encode_stream(piece) for piece in np.array_split(message, 97)]
     assert np.array_equal(np.concatenate([*pieces, codec.encode_stream([], last=True)]), coded)
-
-
-def through(source, *stages):
-    graph, sink = gr.top_block(), blocks.vector_sink_b()
-    graph.connect(source, *stages, sink)
-    graph.run()
-    return sink
 
 
 def test_blocks_keep_a_streams_bits_and_tags():

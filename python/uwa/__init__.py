@@ -7,16 +7,19 @@ codes, channels and equalisers has a function that writes its spec (`ldpc(n=576)
 from . import _native, families
 from ._native import (
     Constellation,
+    Field,
     Framing,
     PowerMeter,
     channel,
     decoder,
+    deinterleaver,
     demapper,
     encoder,
     equalizer,
     error_counter,
     framer,
     instruction_sets,
+    interleaver,
     mapper,
     modem_rx,
     modem_tx,
@@ -25,9 +28,11 @@ from ._native import (
     turbo_equalizer,
     uncoded_ber,
 )
+from .arrays.algebraic import BlockCode, ReedSolomon
 from .arrays.channel import Channel, Limits
 from .arrays.codec import Codec, Decoded, bits_to_llr
 from .arrays.equalizer import Equalized, Equalizer
+from .arrays.interleaver import Interleaver
 from .arrays.trellis import Trellis
 from .code import Caution, Code
 from .curve_widget import ber_curve
@@ -41,6 +46,7 @@ _definitions = {family.identifier: family.definition() for family in families.FA
 globals().update(_definitions)
 
 __all__ = [
+    "BlockCode",
     "Caution",
     "Channel",
     "Code",
@@ -50,16 +56,20 @@ __all__ = [
     "Decoded",
     "Equalized",
     "Equalizer",
+    "Field",
     "Framing",
+    "Interleaver",
     "Limits",
     "Point",
     "PowerMeter",
+    "ReedSolomon",
     "Results",
     "Trellis",
     "ber_curve",
     "bits_to_llr",
     "channel",
     "decoder",
+    "deinterleaver",
     "demapper",
     "encoder",
     "equalizer",
@@ -68,6 +78,7 @@ __all__ = [
     "file_sender",
     "framer",
     "instruction_sets",
+    "interleaver",
     "mapper",
     "modem_rx",
     "modem_tx",

@@ -24,6 +24,7 @@ class Code(Definition):
 
     n: int
     k: int
+    written: str  # before the defaults were filled in
 
     def __new__(cls, spec: str) -> "Code":
         if isinstance(spec, Code):
@@ -31,7 +32,14 @@ class Code(Definition):
         definition = define("code", spec)
         info = _native.Codec(definition, "auto").info()
         heed(info)
-        return restore(cls, info["spec"], dict(vars(definition), n=info["n"], k=info["k"]))
+        known = dict(n=info["n"], k=info["k"], written=str(spec))
+        return restore(cls, info["spec"], dict(vars(definition), **known))
+
+    def __add__(self, other: str) -> str:
+        """Chains two codes as they were written, so that their open lengths can be matched."""
+        if isinstance(other, Code):
+            return Code(f"{self.written}+{other.written}")
+        return str(self) + other
 
     @property
     def rate(self) -> float:

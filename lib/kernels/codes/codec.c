@@ -1,6 +1,7 @@
 #include "codes/codec.h"
 
 #include "core/error.h"
+#include "core/maths.h"
 
 #include <stdlib.h>
 
@@ -11,31 +12,54 @@ struct uwa_codec {
     uwa_codec_info info;
 };
 
-static uwa_status init(uwa_codec *codec, const uwa_codec_family *family, uwa_spec *spec,
-                       uwa_error *error)
+static uwa_status assemble(uwa_codec *codec, const uwa_codec_family *family, uwa_codec_maker *init,
+                           void *context, uwa_error *error)
 {
     codec->family = family;
     codec->self = uwa_pool_alloc(&codec->pool, 1, family->size);
     if (!codec->self)
         return UWA_OUT_OF_MEMORY(error);
-    UWA_TRY(family->init(codec->self, spec, &codec->pool, &codec->info, error));
-    codec->info.spec = uwa_spec_print(spec, &codec->pool);
+    UWA_TRY(init(codec->self, context, &codec->pool, &codec->info, error));
+    codec->info.symbol_bits = uwa_max(codec->info.symbol_bits, 1);
     return codec->pool.failed ? UWA_OUT_OF_MEMORY(error) : UWA_OK;
 }
 
-uwa_status uwa_codec_open(uwa_codec **codec, const uwa_codec_family *family, uwa_spec *spec,
-                          uwa_error *error)
+uwa_status uwa_codec_assemble(uwa_codec **codec, const uwa_codec_family *family,
+                              uwa_codec_maker *init, void *context, uwa_error *error)
 {
     uwa_codec *self = calloc(1, sizeof *self);
-    const uwa_status status = self ? init(self, family, spec, error) : UWA_OUT_OF_MEMORY(error);
+    const uwa_status status =
+        self ? assemble(self, family, init, context, error) : UWA_OUT_OF_MEMORY(error);
     if (status != UWA_OK)
         uwa_codec_destroy(self);
     *codec = status == UWA_OK ? self : NULL;
     return status;
 }
 
+typedef struct {
+    const uwa_codec_family *family;
+    uwa_spec *spec;
+} recipe;
+
+static uwa_status init_from_spec(void *self, void *context, uwa_pool *pool, uwa_codec_info *info,
+                                 uwa_error *error)
+{
+    const recipe *given = context;
+    UWA_TRY(given->family->init(self, given->spec, pool, info, error));
+    info->spec = uwa_spec_print(given->spec, pool);
+    return UWA_OK;
+}
+
+uwa_status uwa_codec_open(uwa_codec **codec, const uwa_codec_family *family, uwa_spec *spec,
+                          uwa_error *error)
+{
+    return uwa_codec_assemble(codec, family, init_from_spec, &(recipe){family, spec}, error);
+}
+
 void uwa_codec_destroy(uwa_codec *codec)
 {
+    if (codec && codec->self && codec->family->release)
+        codec->family->release(codec->self);
     if (codec)
         uwa_pool_release(&codec->pool);
     free(codec);
@@ -163,7 +187,13 @@ uwa_status uwa_codec_decode(uwa_codec *codec, const uwa_decoding *decoding, uwa_
     size_t n = 0;
     UWA_TRY(frame_lengths(codec, &batch.k, &n, error));
     UWA_TRY(check_request(&codec->info, &batch, error));
-    codec->family->decode(codec->self, &batch);
+    if (codec->family->decode)
+        codec->family->decode(codec->self, &batch);
+    for (size_t i = 0; codec->family->decode_frame && i < batch.frames; i++) {
+        const uwa_decoding frame = uwa_decoding_frame(&batch, i, n, codec->info.state_size);
+        if (!frame.skip || !*frame.skip)
+            codec->family->decode_frame(codec->self, &frame);
+    }
     if (batch.check)
         apply_outer_check(&batch);
     return UWA_OK;
@@ -208,6 +238,27 @@ void uwa_codec_reset(uwa_codec *codec)
 void *uwa_codec_as(const uwa_codec *codec, const uwa_codec_family *family)
 {
     return codec->family == family ? codec->self : NULL;
+}
+
+bool uwa_codec_accepts(const uwa_codec *codec, const uint8_t *word, size_t n)
+{
+    return codec->family->accepts(codec->self, word, n);
+}
+
+uwa_code_facts uwa_codec_facts(const uwa_codec *codec)
+{
+    uwa_code_facts facts = {.known.burst = -1};
+    if (codec->family->describe)
+        codec->family->describe(codec->self, &facts);
+    return facts;
+}
+
+void uwa_fit_message_bits(uwa_spec *spec, const uwa_codec_info *outer, size_t bits)
+{
+    const size_t param = uwa_spec_find(spec, "k");
+    if (!spec->values[param].given)
+        uwa_spec_set(spec, param, fmin((double)bits, spec->family->params[param].max));
+    spec->values[param].given = true;
 }
 
 uwa_decoding uwa_decoding_frame(const uwa_decoding *batch, size_t index, size_t n,

@@ -44,3 +44,37 @@ uint32_t uwa_crc_bytes(const uwa_crc *crc, const uint8_t *bytes, size_t count)
             remainder = shift_in(crc, remainder, (unsigned)bytes[i] >> place);
     return finish(crc, remainder);
 }
+
+uwa_status uwa_crc_from_spec(uwa_crc *crc, uwa_spec *spec, unsigned width, uwa_error *error)
+{
+    const uint32_t all = UINT32_MAX >> (32 - width);
+    if (uwa_spec_value(spec, "poly")->given)
+        *crc = (uwa_crc){width, (uint32_t)uwa_spec_number(spec, "poly", 0), 0, 0};
+    else
+        UWA_TRY(uwa_crc_default(width, crc, error));
+    crc->polynomial &=
+        crc->polynomial >> (width - 1) >> 1 == 1 ? all : UINT32_MAX; /* the leading term */
+    crc->initial = (uint32_t)uwa_spec_number(spec, "initial", all);
+    if (crc->polynomial > all || crc->initial > all || crc->polynomial % 2 == 0)
+        return UWA_FAIL(error, UWA_ERROR_SPEC,
+                        "%s: poly must be odd, and it and initial must fit in the check's %u bits",
+                        spec->family->name, width);
+    uwa_spec_set_hex(spec, "poly", crc->polynomial);
+    uwa_spec_set_hex(spec, "initial", crc->initial);
+    return UWA_OK;
+}
+
+void uwa_crc_append(const uwa_crc *crc, uint8_t *bits, size_t count)
+{
+    const uint32_t check = uwa_crc_bits(crc, bits, count);
+    for (size_t i = 0; i < crc->width; i++)
+        bits[count + i] = check >> (crc->width - 1 - i) & 1;
+}
+
+bool uwa_crc_holds(const uwa_crc *crc, const uint8_t *bits, size_t count)
+{
+    uint32_t check = 0;
+    for (size_t i = count - crc->width; i < count; i++)
+        check = check << 1 | bits[i];
+    return check == uwa_crc_bits(crc, bits, count - crc->width);
+}

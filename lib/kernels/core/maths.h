@@ -34,6 +34,31 @@ static inline size_t uwa_round_up(size_t value, size_t multiple)
     return uwa_divide_up(value, multiple) * multiple;
 }
 
+static inline size_t uwa_gcd(size_t a, size_t b)
+{
+    while (b) {
+        const size_t rest = a % b;
+        a = b;
+        b = rest;
+    }
+    return a;
+}
+
+/* Of two that are not 0. */
+static inline uint64_t uwa_lcm(size_t a, size_t b)
+{
+    return (uint64_t)(a / uwa_max(uwa_gcd(a, b), 1)) * b;
+}
+
+/* The nearest number to `value` that shares no factor with `other`. */
+static inline size_t uwa_nearest_coprime(size_t value, size_t other)
+{
+    size_t gap = 0;
+    while (uwa_gcd(value + gap, other) != 1 && (gap >= value || uwa_gcd(value - gap, other) != 1))
+        gap++;
+    return uwa_gcd(value + gap, other) == 1 ? value + gap : value - gap;
+}
+
 static inline unsigned uwa_parity(uint64_t bits)
 {
     return (unsigned)__builtin_parityll(bits);

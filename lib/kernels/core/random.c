@@ -10,6 +10,16 @@ uint64_t uwa_splitmix64(uint64_t *state)
     return z ^ (z >> 31);
 }
 
+void uwa_shuffle(uint64_t state, uint32_t *items, size_t count)
+{
+    for (size_t left = count; left > 1; left--) {
+        const size_t other = (size_t)(uwa_splitmix64(&state) % left);
+        const uint32_t moved = items[other];
+        items[other] = items[left - 1];
+        items[left - 1] = moved;
+    }
+}
+
 static uint64_t rotate_left(uint64_t value, int places)
 {
     return value << places | value >> (64 - places);

@@ -9,4 +9,7 @@
  */
 uint64_t uwa_splitmix64(uint64_t *state);
 
+/* Fisher and Yates's shuffle by that generator, which must never change either. */
+void uwa_shuffle(uint64_t state, uint32_t *items, size_t count);
+
 #endif

@@ -197,6 +197,15 @@ double uwa_spec_default(uwa_spec *spec, const char *key, double usual)
     return number;
 }
 
+void uwa_spec_set_hex(uwa_spec *spec, const char *key, uint64_t number)
+{
+    const size_t param = uwa_spec_find(spec, key);
+    if (param < spec->family->param_count) {
+        uwa_spec_set(spec, param, (double)number);
+        spec->values[param].is_hex = true;
+    }
+}
+
 uwa_status uwa_spec_array(const uwa_spec *spec, const char *name, uwa_array_type type,
                           const uwa_array **array, uwa_error *error)
 {

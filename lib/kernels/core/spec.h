@@ -60,6 +60,9 @@ void uwa_spec_set(uwa_spec *spec, size_t param, double number);
 /* A key's number; if it is absent, `usual`, which is recorded so. */
 double uwa_spec_default(uwa_spec *spec, const char *key, double usual);
 
+/* Records a number that is printed in hexadecimal, if the family has that key. */
+void uwa_spec_set_hex(uwa_spec *spec, const char *key, uint64_t number);
+
 /* Finds a named array. If there is none, *array is NULL; one of another type is an error. */
 uwa_status uwa_spec_array(const uwa_spec *spec, const char *name, uwa_array_type type,
                           const uwa_array **array, uwa_error *error);

@@ -220,6 +220,8 @@ void uwa_value_append(const uwa_value *value, const uwa_param *param, char *buff
                            !memchr(path.start, '+', path.length) &&
                            uwa_text_trim(path).length == path.length;
         uwa_text_append(buffer, size, plain ? "%.*s" : "\"%.*s\"", (int)path.length, path.start);
+    } else if (param->type == UWA_PARAM_INT) {
+        uwa_text_append(buffer, size, value->is_hex ? "0x%llX" : "%lld", (long long)value->number);
     } else {
         uwa_text_append(buffer, size, "%.15g", value->number);
     }

@@ -15,6 +15,7 @@
  *   vec_u8_least                    the least lane, in every lane
  *   vec_i8_first                    lane 0
  *   vec_i8_splat_word(from)         four bytes from memory, over and over
+ *   vec_i8_splat_table(from)        sixteen likewise
  *   vec_i8_lookup(table, places)    within each group of 16 lanes, table[place]
  *   vec_i8_zip(a, b, both)          both[2] = a0 b0 a1 b1 and so on
  *   vec_i8_equal_lanes(a, b)        a bit for each lane, set where they are equal

@@ -97,6 +97,11 @@ static inline vec_i8 vec_i8_splat_word(const int8_t *from)
     return _mm512_set1_epi32(word);
 }
 
+static inline vec_i8 vec_i8_splat_table(const int8_t *from)
+{
+    return _mm512_broadcast_i32x4(_mm_loadu_si128((const void *)from));
+}
+
 static inline vec_i8 vec_i8_lookup(vec_i8 table, vec_i8 places)
 {
     return _mm512_shuffle_epi8(table, places);

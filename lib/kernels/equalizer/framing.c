@@ -136,14 +136,10 @@ static void place_bits(uwa_framing *self, const uwa_framing_config *config)
     for (size_t i = 0; i < self->sent_bits; i++)
         self->coded_place[i] = i < coded_bits ? (uint32_t)i : self->coded_place[i - coded_bits];
 
-    uint64_t state = SEQUENCES * config->seed + SEQUENCE_INTERLEAVER;
-    for (size_t i = self->sent_bits - 1; !config->no_interleave && i > 0; i--) {
-        const size_t other = uwa_splitmix64(&state) % (i + 1); /* Fisher and Yates */
-        const uint32_t moved = self->coded_place[other];
-        self->coded_place[other] = self->coded_place[i];
-        self->coded_place[i] = moved;
-    }
-    state = SEQUENCES * config->seed + SEQUENCE_SCRAMBLER;
+    if (!config->no_interleave)
+        uwa_shuffle(SEQUENCES * config->seed + SEQUENCE_INTERLEAVER, self->coded_place,
+                    self->sent_bits);
+    uint64_t state = SEQUENCES * config->seed + SEQUENCE_SCRAMBLER;
     for (size_t i = 0; !config->no_scramble && i < self->symbol_bits; i++)
         self->scrambler[i] = (uint8_t)(uwa_splitmix64(&state) >> 63);
 }

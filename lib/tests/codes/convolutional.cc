@@ -93,6 +93,8 @@ struct textbook {
     bool is_one_to_one(size_t k) const
     {
         std::vector<bit_vector> rows;
+        if (k % generators.size())
+            return false;
         for (size_t i = 0; i < k; i++) {
             bit_vector unit(k);
             unit[i] = 1;
@@ -105,7 +107,7 @@ struct textbook {
                 return false;
             rows.push_back(row);
         }
-        return k % generators.size() == 0;
+        return true;
     }
 };
 

@@ -45,7 +45,7 @@ BOOST_AUTO_TEST_CASE(names_the_cause_and_the_fix)
         {"ldpc:shorten=1152", "less than the 1152"},
         {"ldpc:file=H.alist", "pass the arrays 'shape'"},
         {"ldpc:file=H.alist,n=576", "leave out n="},
-        {"ldpc+uncoded", "chained"},
+        {"ldpc+uncodde", "did you mean 'uncoded'"},
         {"ld\npc\x1b", "'ld?pc?'"},
         {"ldpc:" + std::string(5000, ','), "at most 4096"},
     };

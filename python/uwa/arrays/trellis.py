@@ -49,7 +49,7 @@ class Trellis:
         return _native.ConvSpectrum(self._codec, _TERMS)
 
     def spectrum(self) -> list[Term]:
-        """From the free distance up: 12 terms, or as many as a few seconds find. None if catastrophic."""
+        """From the free distance up: 12 terms, or as many as a few seconds find."""
         return [Term(*term) for term in self._spectrum.terms()]
 
     def column_distances(self) -> list[int]:

@@ -47,6 +47,7 @@ const T *sized(const std::optional<array<T>> &values, size_t size, const std::st
 void bind_tables(py::module_ &module);
 void bind_specs(py::module_ &module);
 void bind_codec(py::module_ &module);
+void bind_algebra(py::module_ &module);
 void bind_channel(py::module_ &module);
 void bind_equalizer(py::module_ &module);
 void bind_transfer(py::module_ &module);

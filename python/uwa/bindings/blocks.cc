@@ -6,6 +6,7 @@
 #include <gnuradio/uwa/equalizer.h>
 #include <gnuradio/uwa/error_counter.h>
 #include <gnuradio/uwa/fecapi.h>
+#include <gnuradio/uwa/interleaving.h>
 #include <gnuradio/uwa/mapping.h>
 #include <gnuradio/uwa/modem.h>
 
@@ -63,6 +64,13 @@ void bind_coding(py::module_ &module)
     block_class<pdu_decoder>(module, "pdu_decoder",
                              "Decodes PDUs of soft bits, to bytes if packed.")
         .def(py::init(&pdu_decoder::make), "code"_a, py::kw_only(), "packed"_a = false);
+    block_class<interleaver>(module, "interleaver", "Reorders a stream of items of any size.")
+        .def(py::init(&interleaver::make), "spec"_a, "item_size"_a = 1)
+        .def("delay", &interleaver::delay);
+    block_class<deinterleaver>(module, "deinterleaver",
+                               "Undoes an interleaver; by default on soft bits.")
+        .def(py::init(&deinterleaver::make), "spec"_a, "item_size"_a = sizeof(float))
+        .def("delay", &deinterleaver::delay);
     module.def("make_fec_encoder", make_fec_encoder);
     module.def("make_fec_decoder", make_fec_decoder);
 }

@@ -9,6 +9,7 @@ PYBIND11_MODULE(_native, module)
     bind_tables(module);
     bind_specs(module);
     bind_codec(module);
+    bind_algebra(module);
     bind_channel(module);
     bind_equalizer(module);
     bind_transfer(module);

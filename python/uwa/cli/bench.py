@@ -14,6 +14,7 @@ _USUAL = {
     "ldpc:std=wifi,n=1944,rate=5/6,iters=10,stop=off": 4.0,
     "conv:gen=171/133,k=2048": 4.0,
     "conv:gen=753/561,k=2048": 4.0,
+    "rs:n=255,k=223": 5.7,
 }
 
 

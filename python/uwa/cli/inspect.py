@@ -4,7 +4,7 @@ import argparse
 
 from ..families import kind_of
 from ..plots import figures
-from . import inspect_channel, inspect_code
+from . import inspect_channel, inspect_code, inspect_trellis
 from .common import Outcome, spec
 
 
@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a figure: .png, .pdf or .svg (with no F: inspect.png)",
     )
     inspect_channel.add_arguments(parser)
-    inspect_code.add_arguments(parser)
+    inspect_trellis.add_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> Outcome:

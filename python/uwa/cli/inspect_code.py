@@ -4,119 +4,78 @@ import argparse
 import warnings
 from typing import Any, Optional
 
-from ..arrays.trellis import Trellis
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays.algebraic import BlockCode
+from ..arrays.interleaver import Interleaver
 from ..code import Caution, Code
-from ..definition import stages_of, value_in
-from ..inspection import decoded_path
-from ..plots import figures, trellis_figure
-from .common import Outcome, bit_string, count, table
+from ..definition import stages_of
+from . import inspect_trellis
+from .common import Outcome, count, spell_bits, table
 
-_BOUND_AT_DB = (3, 4, 5, 6, 7, 8)
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("for a convolutional code")
-    group.add_argument(
-        "--bits", type=bit_string, help="a received frame, to decode and draw on the trellis"
-    )
-    group.add_argument(
-        "--diagram",
-        choices=trellis_figure.DIAGRAMS,
-        action="append",
-        help="(default: all that fit)",
-    )
+_WIDEST, _LONGEST = 96, 32  # of what is printed; --json has it all
 
 
-def _describe_distances(trellis: Trellis, facts: dict[str, Any]) -> list[str]:
-    terms = trellis.spectrum()
-    bounds = trellis.union_bound(_BOUND_AT_DB).tolist() if terms else []
+def _rows(matrix: Optional[NDArray[np.uint8]]) -> Optional[list[str]]:
+    return None if matrix is None else list(map(spell_bits, matrix))
+
+
+def _spell_polynomial(coefficients: list[int]) -> str:
+    """With coefficients as numbers, in which bit i stands for alpha^i."""
+    terms = []
+    for power, value in zip(range(len(coefficients) - 1, -1, -1), coefficients):
+        variable = "" if power == 0 else "x" if power == 1 else f"x^{power}"
+        if value:
+            terms.append(variable if value == 1 and variable else f"{value} {variable}".strip())
+    return " + ".join(terms if len(terms) <= _LONGEST + 1 else [*terms[:6], "...", terms[-1]])
+
+
+def _block(title: str, lines: list[str]) -> list[str]:
+    if len(lines) > _LONGEST or any(len(line) > _WIDEST for line in lines):
+        return [f"{title}: {count(len(lines), 'row')}, which --json gives"]
+    return [f"{title}:", *(f"  {line}" for line in lines)]
+
+
+def _describe_block(code: Code, facts: dict[str, Any]) -> list[str]:
+    known, lines = BlockCode.of(code), []
     facts.update(
-        distance=terms[0].weight if terms else None,
-        spectrum=[term._asdict() for term in terms],
-        column_distances=trellis.column_distances(),
-        union_bound=[{"ebn0_db": db, "ber": ber} for db, ber in zip(_BOUND_AT_DB, bounds)],
+        distance=known.distance,
+        distance_is_bound=known.distance_is_bound,
+        symbol_bits=known.symbol_bits,
+        burst=known.burst,
+        field=known.field,
     )
-    lines = [f"column distances: {' '.join(map(str, facts['column_distances']))}"]
-    if trellis.is_catastrophic:
-        return [*lines, "it is catastrophic: a few wrong bits can cause endless errors"]
-    if not terms:
-        return [*lines, "its free distance is beyond the search's limit"]
-    rows = [
-        [name, *map(str, row)]
-        for name, row in zip(("weight", "paths", "message bits"), zip(*terms))
-    ]
-    series = " + ".join(f"{paths} D^{weight}" for weight, paths, _ in terms if paths).split(" + ")
-    return [
-        *lines,
-        f"free distance: {terms[0].weight}",
-        f"T(D) = {' + '.join(series[:4])} + ..."
-        + f", over {trellis.period} starting places" * (trellis.period > 1),
-        table(rows, "  "),
-        "the union bound, from those terms:",
-        table(
-            [["Eb/N0 (dB)", *map(str, _BOUND_AT_DB)], ["BER", *(f"{b:.1e}" for b in bounds)]], "  "
-        ),
-    ]
-
-
-def _save_figure(
-    code: Code,
-    trellis: Trellis,
-    path: Optional[decoded_path.DecodedPath],
-    arguments: argparse.Namespace,
-) -> None:
-    wanted = arguments.diagram or ["trellis"] * bool(path)
-    for diagram in wanted:
-        if reason := trellis_figure.why_not(diagram, trellis):
-            raise ValueError(f"this code has no {diagram} diagram: {reason}")
-    diagrams = list(dict.fromkeys(wanted)) or [
-        name for name in trellis_figure.DIAGRAMS if not trellis_figure.why_not(name, trellis)
-    ]
-    figures.save(
-        lambda: trellis_figure.draw(trellis, diagrams, code.partition(",k=")[0], path),
-        arguments.plot,
-    )
-
-
-def _describe_trellis(
-    code: Code, facts: dict[str, Any], arguments: argparse.Namespace
-) -> list[str]:
-    trellis, path = Trellis(code), None
-    facts.update(
-        inputs=trellis.inputs,
-        outputs=trellis.outputs,
-        constraint=trellis.constraint,
-        states=trellis.states,
-        stream_rate=trellis.rate,
-        recursive=trellis.is_recursive,
-        catastrophic=trellis.is_catastrophic,
-    )
-    lines = [
-        f"{count(trellis.inputs, 'input')}, {count(trellis.outputs, 'output')} and {count(trellis.states, 'state')}, "
-        f"{'recursive' if trellis.is_recursive else 'feed-forward'}, of constraint length {trellis.constraint}",
-        *_describe_distances(trellis, facts),
-    ]
-    if arguments.bits is not None:
-        path = decoded_path.decode(
-            code, trellis, arguments.bits, value_in("code", code, "term") == "tailbite"
+    if known.distance is not None:
+        unit = "bit" if known.symbol_bits == 1 else "symbol"
+        least = "at least " * known.distance_is_bound
+        errors = count((known.distance - 1) // 2, f"wrong {unit}")
+        lines.append(f"minimum distance: {least}{known.distance}, which corrects {errors}")
+    if known.burst is not None:
+        lines.append(f"longest burst that is always correctable: {count(known.burst, 'bit')}")
+    if known.field is not None:
+        lines.append(f"field: {_spell_polynomial(list(map(int, f'{known.field:b}')))}")
+    for name, values in (("generator", known.generator), ("check", known.check)):
+        facts[f"{name}_polynomial"] = None if values is None else values.tolist()
+        lines += (
+            [] if values is None else [f"{name} polynomial: {_spell_polynomial(values.tolist())}"]
         )
-        facts["decoded"] = {
-            "bits": path.message,
-            "codeword": path.codeword,
-            "distance": path.distance,
-            "states": path.states,
-        }
-        lines.append(
-            f"decoded: {path.message}, whose codeword {path.codeword} is at distance {path.distance}"
-        )
-    if arguments.plot is not None:
-        _save_figure(code, trellis, path, arguments)
+    for name, matrix in (("generator", known.generator_matrix), ("check", known.check_matrix)):
+        rows = facts[f"{name}_matrix"] = _rows(matrix)
+        lines += _block(f"{name} matrix", rows) if rows else []
+    facts["syndromes"] = None
+    if known.errors is not None and known.check_matrix is not None:
+        syndromes = (known.errors.astype(int) @ known.check_matrix.T % 2).astype(np.uint8)
+        pairs = list(zip(map(spell_bits, syndromes), map(spell_bits, known.errors)))
+        facts["syndromes"] = [{"syndrome": syndrome, "error": error} for syndrome, error in pairs]
+        lines += _block("syndromes, and their errors", table(pairs).splitlines())
     return lines
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
     warnings.simplefilter("ignore", Caution)  # the description says it
     code = Code(arguments.spec)
+    stages = stages_of("code", code)
     facts: dict[str, Any] = {
         "spec": str(code),
         "n": code.n,
@@ -127,8 +86,15 @@ def run(arguments: argparse.Namespace) -> Outcome:
     lines = [code, f"{code.k} bits in {code.n}: rate {code.rate:.4g}"]
     if arguments.diagram and arguments.plot is None:
         raise ValueError("--diagram needs --plot, for the figure's name")
-    if stages_of("code", code) == ["conv"]:
-        lines += _describe_trellis(code, facts, arguments)
+    if stages == ["conv"]:
+        lines += inspect_trellis.describe(code, facts, arguments)
     elif arguments.plot is not None or arguments.bits is not None:
         raise ValueError("only a convolutional code has diagrams: leave out --plot and --bits")
+    elif stages == ["interleave"]:
+        facts["delay"] = Interleaver(code).delay
+        lines.append(
+            f"with its deinterleaver, it delays a stream by {count(facts['delay'], 'item')}"
+        )
+    else:
+        lines += _describe_block(code, facts)
     return Outcome(facts, "\n".join(lines))

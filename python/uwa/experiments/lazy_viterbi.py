@@ -1,4 +1,4 @@
-"""The work of every decoder of the K=7 code against the SNR, and a thesis's claims for best-first search."""
+"""The work of every decoder of the K=7 code, and a thesis's claims for best-first search."""
 
 from ..plots import panels
 from ..simulation.results import Point
@@ -55,7 +55,7 @@ def _judge(runs: Runs) -> list[Finding]:
         ),
         Finding(
             "above 3 dB, MLSDA needs orders of magnitude fewer",
-            f"at 4 dB, {at_four[0]:.1f} times fewer on 64 bits, and {at_four[1]:.1f} on 1024; 64 is the most possible",
+            f"at 4 dB, {at_four[0]:.1f} times fewer on 64 bits, and {at_four[1]:.1f} on 1024",
             min(at_four) >= 10,
         ),
         Finding(

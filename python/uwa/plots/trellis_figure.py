@@ -83,7 +83,9 @@ def _draw_states(axes: Any, trellis: Trellis) -> None:
             )
             text = f"{symbol:0{trellis.inputs}b}/{branch.output:0{trellis.outputs}b}"
             _label(axes, spot, text, 7 if trellis.states <= 8 else 5.5, _style(symbol)["color"])
-    axes.set(title="States, with input/output", xlim=(-1.7, 1.7), ylim=(-1.55, 1.55), aspect="equal")
+    axes.set(
+        title="States, with input/output", xlim=(-1.7, 1.7), ylim=(-1.55, 1.55), aspect="equal"
+    )
     axes.axis("off")
 
 

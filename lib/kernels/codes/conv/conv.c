@@ -149,14 +149,10 @@ static void encode(void *object, const uint8_t *message, size_t k, uint8_t *code
     uwa_conv_encode_frame(&((conv *)object)->code, message, k, coded);
 }
 
-static void decode(void *object, const uwa_decoding *batch)
+static void decode(void *object, const uwa_decoding *frame)
 {
     conv *self = object;
-    for (size_t i = 0; i < batch->frames; i++) {
-        const uwa_decoding frame = uwa_decoding_frame(batch, i, coded_length(self, batch->k), 0);
-        if (!frame.skip || !*frame.skip)
-            self->decoder->decode(self->decoding, &frame);
-    }
+    self->decoder->decode(self->decoding, frame);
 }
 
 static size_t push_encoder(void *object, const uint8_t *message, size_t count, uint8_t *coded)
@@ -195,7 +191,8 @@ const uwa_codec_family uwa_conv_family = {
     .size = sizeof(conv),
     .init = init,
     .encode = encode,
-    .decode = decode,
+    .decode_frame = decode,
+    .fit = uwa_fit_message_bits,
     .coded_length = coded_length,
     .push_encoder = push_encoder,
     .push_decoder = push_decoder,

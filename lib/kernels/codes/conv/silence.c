@@ -1,5 +1,7 @@
 #include "codes/conv/silence.h"
 
+#include "codes/polynomial.h"
+
 enum { MAX_DIMENSION = 2 * UWA_CONV_MAX_MEMORY + 2 };
 
 typedef struct {
@@ -86,31 +88,14 @@ static bool none_can_end(const silent_paths *paths, const uwa_conv_code *code, s
     return ending.count == 0 && !ending.has_loop;
 }
 
-static uint64_t remainder_of(uint64_t polynomial, uint64_t divisor)
-{
-    while (uwa_bit_length(polynomial) >= uwa_bit_length(divisor))
-        polynomial ^= divisor << (uwa_bit_length(polynomial) - uwa_bit_length(divisor));
-    return polynomial;
-}
-
-static bool are_coprime(uint64_t a, uint64_t b)
-{
-    while (b) {
-        const uint64_t rest = remainder_of(a, b);
-        a = b;
-        b = rest;
-    }
-    return a == 1;
-}
-
 /* A recursive encoder bites its tail only if its feedback shares no factor with D^k + 1. */
 static void require_circular_state(const uwa_conv_code *code, size_t most, bool *is_valid)
 {
     for (size_t input = 0; input < code->inputs; input++) {
         uint64_t power = 1;
         for (size_t k = 1; k <= most; k++) {
-            power = remainder_of(power << 1, code->feedback[input]);
-            is_valid[k] = is_valid[k] && are_coprime(code->feedback[input], power ^ 1);
+            power = uwa_polynomial_remainder(power << 1, code->feedback[input]);
+            is_valid[k] = is_valid[k] && uwa_polynomial_gcd(code->feedback[input], power ^ 1) == 1;
         }
     }
 }

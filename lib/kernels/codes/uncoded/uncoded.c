@@ -50,5 +50,6 @@ const uwa_codec_family uwa_uncoded_family = {
     .init = init,
     .encode = encode,
     .decode = decode,
+    .fit = uwa_fit_message_bits,
     .coded_length = coded_length,
 };

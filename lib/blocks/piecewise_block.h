@@ -1,0 +1,116 @@
+#ifndef INCLUDED_UWA_PIECEWISE_BLOCK_H
+#define INCLUDED_UWA_PIECEWISE_BLOCK_H
+
+#include "ports.h"
+
+#include <algorithm>
+#include <cmath>
+#include <gnuradio/uwa/block.h>
+
+namespace gr::uwa
+{
+
+//! A block around a kernel that takes a stream piece by piece, and is flushed at its end.
+template <typename Interface>
+class piecewise_block : public Interface
+{
+public:
+    bool start() override
+    {
+        if (this->is_new_stream()) {
+            reset();
+            d_made = d_sent = 0;
+            d_tags_seen = 0;
+            d_flushed = false;
+        }
+        return true;
+    }
+
+    void forecast(int, gr_vector_int &required) override
+    {
+        required[0] = d_sent < d_made || this->input_is_done(0) ? 0 : 1;
+    }
+
+    int general_work(int room, gr_vector_int &available, gr_vector_const_void_star &in,
+                     gr_vector_void_star &out) override
+    {
+        const bool ended = this->input_ends_within(0, 0);
+        size_t taken = 0;
+        size_t written = 0;
+        carry_tags(available[0]);
+        for (;;) {
+            const size_t count = std::min(d_made - d_sent, room - written);
+            std::copy_n(d_output.data() + d_sent * d_out_size, count * d_out_size,
+                        static_cast<uint8_t *>(out[0]) + written * d_out_size);
+            d_sent += count;
+            written += count;
+            const size_t piece = std::min(available[0] - taken, d_piece);
+            if (d_sent < d_made || (piece == 0 && (!ended || d_flushed)))
+                break;
+            d_flushed = piece == 0;
+            d_made = d_flushed ? flush(d_output.data())
+                               : push(static_cast<const uint8_t *>(in[0]) + taken * d_in_size,
+                                      piece, d_output.data());
+            d_sent = 0;
+            taken += piece;
+        }
+        this->consume_each(int(taken));
+        return d_flushed && written == 0 ? this->WORK_DONE : int(written);
+    }
+
+protected:
+    piecewise_block(const std::string &name, size_t in_size, size_t out_size)
+        : Interface(name, streams(1, in_size), streams(1, out_size)),
+          d_in_size(in_size),
+          d_out_size(out_size)
+    {
+        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+    }
+
+    //! The most items in a piece and out of one, and the outputs for each input.
+    void set_sizes(size_t piece, size_t room, double rate)
+    {
+        d_piece = piece;
+        d_output.resize(room * d_out_size);
+        d_rate = rate;
+        this->set_relative_rate(rate);
+    }
+
+    virtual void reset() = 0;
+    virtual size_t push(const void *in, size_t count, uint8_t *out) = 0;
+    virtual size_t flush(uint8_t *out) = 0;
+
+    //! Sees each tag before its item is pushed, and says whether to pass it on.
+    virtual bool notice(const gr::tag_t &) { return true; }
+
+private:
+    // Rounding up into a longer stream and down into a shorter one makes the round trip exact.
+    void carry_tags(size_t available)
+    {
+        constexpr double slack = 1e-4;
+        const uint64_t end = this->nitems_read(0) + available;
+        this->get_tags_in_range(d_tags, 0, d_tags_seen, end);
+        d_tags_seen = end;
+        for (gr::tag_t &tag : d_tags) {
+            if (!notice(tag))
+                continue;
+            const double place = double(tag.offset) * d_rate;
+            tag.offset = std::max(uint64_t(d_rate > 1 ? std::ceil(place - slack) : place + slack),
+                                  this->nitems_written(0));
+            this->add_item_tag(0, tag);
+        }
+    }
+
+    const size_t d_in_size, d_out_size;
+    size_t d_piece = 1;
+    double d_rate = 1;
+    std::vector<uint8_t> d_output;
+    size_t d_made = 0, d_sent = 0;
+    bool d_flushed = false;
+    uint64_t d_tags_seen = 0;
+    std::vector<gr::tag_t> d_tags;
+};
+
+} // namespace gr::uwa
+
+#endif
