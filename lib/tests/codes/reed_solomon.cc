@@ -40,8 +40,7 @@ void check_with_libfec(const setting &code, uwa_isa isa, dice &random)
     std::vector<unsigned> word(n);
     for (unsigned &symbol : word)
         symbol = random.engine() % (1u << code.m);
-    encode_rs_int(theirs.get(), reinterpret_cast<int *>(word.data()),
-                  reinterpret_cast<int *>(&word[k]));
+    encode_rs_int(theirs.get(), word.data(), &word[k]);
     const bit_vector message = bits_of(word, k, code.m);
     bit_vector coded(size_t(n) * code.m);
     call(uwa_codec_encode, ours.get(), message.data(), 1, message.size(), coded.data());
