@@ -93,7 +93,7 @@ documentation: 'Reed-Solomon codes over GF(2^m). Here n and k count symbols. Typ
   systematic (on, off): Whether a codeword starts with its message, or is its product with the generator.
 
 
-  basis (conventional, dual): How symbols are sent. Dual is CCSDS''s, and needs poly=0x187.
+  basis (conventional, dual): How symbols are sent. Dual is CCSDS''s, whose field is poly=0x187.
 
 
   decoder (algebraic, gmd, chase): Errors and erasures alone, or with trials that the soft values guide.

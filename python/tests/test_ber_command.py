@@ -266,4 +266,4 @@ def test_reproduce(command):
         "out of time: FER under" in hurried["claims"][0]["result"]
         and hurried["claims"][0]["agrees"] is None
     )
-    command.refuses("reproduce", "turbo", saying="choose from ldpc")
+    command.refuses("reproduce", "sonar", saying="choose from bursts")

@@ -137,7 +137,9 @@ def test_a_crc_gives_any_code_a_check():
         1 - 2.0 * codec.encode(message) + np.random.default_rng(2).normal(0, 0.85, (300, codec.n))
     )
     right = (decoded.message == message).all(axis=1)
-    assert 50 < right.sum() < 250 and np.array_equal(right, decoded.status == "valid")
+    valid = decoded.status == "valid"
+    assert 50 < right.sum() < 250 and right[valid].all()
+    assert valid[right].mean() > 0.9  # the rest have their errors in the check alone
     text = np.unpackbits(np.frombuffer(b"123456789", np.uint8))
     assert np.packbits(uwa.Codec("crc").encode(text))[9:].tobytes() == b"\x29\xb1"
     point = point_of("crc+conv:gen=7/5,decoder=bcjr", 8, "proakis-b", "fde:iters=9", max_frames=50)

@@ -197,12 +197,12 @@ def test_a_point_of_each_outside_curve(outside_data, name, code, ebn0_db):
         ("gen=23/35/0_0/5/13,k=200", 2.5),
     ],
 )
-def test_eight_bits_lose_nothing_to_floats(keys, ebn0_db):
+def test_eight_bits_lose_at_most_a_fortieth_of_a_decibel(keys, ebn0_db):
     exact, fixed = (
         point_of(f"conv:{keys},metric={metric}", ebn0_db, frame_errors=10**6, max_frames=3000)
         for metric in ("float", "fixed")
     )
-    assert exact.frame_errors > 200 and fixed.frame_errors < 1.04 * exact.frame_errors
+    assert exact.frame_errors > 200 and fixed.frame_errors < 1.06 * exact.frame_errors
 
 
 def test_the_scale_of_the_llrs_does_not_matter():

@@ -23,7 +23,7 @@ static const uwa_param params[] = {
     {"systematic", UWA_PARAM_SWITCH, 0, 0, NULL, "on",
      "Whether a codeword starts with its message, or is its product with the generator."},
     {"basis", UWA_PARAM_WORD, 0, 0, "conventional|dual", NULL,
-     "How symbols are sent. Dual is CCSDS's, and needs poly=0x187."},
+     "How symbols are sent. Dual is CCSDS's, whose field is poly=0x187."},
     {"decoder", UWA_PARAM_WORD, 0, 0, "algebraic|gmd|chase", "algebraic",
      "Errors and erasures alone, or with trials that the soft values guide."},
     UWA_FLIPS_PARAM,
@@ -61,6 +61,9 @@ static uwa_status init(void *object, uwa_spec *spec, uwa_pool *pool, uwa_codec_i
             error, UWA_ERROR_SPEC,
             "rs: k must be less than n, by at most %d: for n=%zu the nearest to %zu is k=%zu",
             UWA_MAX_ROOTS, code->n, k, k >= code->n ? code->n - 1 : code->n - UWA_MAX_ROOTS);
+    const bool is_dual = uwa_spec_number(spec, "basis", 0) != 0;
+    if (is_dual && !uwa_spec_value(spec, "poly")->given)
+        uwa_spec_set_hex(spec, "poly", CCSDS_FIELD);
     UWA_TRY(uwa_coder_init_field(self, spec, pool, error));
     const size_t order = code->field.order;
     const size_t spacing = (size_t)uwa_spec_number(spec, "spacing", 1);
@@ -73,10 +76,10 @@ static uwa_status init(void *object, uwa_spec *spec, uwa_pool *pool, uwa_codec_i
     code->spacing = spacing % order;
     code->first_root = (size_t)uwa_spec_number(spec, "first_root", 1) % order;
     code->is_systematic = uwa_spec_number(spec, "systematic", 1) != 0;
-    if (uwa_spec_number(spec, "basis", 0) != 0 && code->field.polynomial != CCSDS_FIELD)
+    if (is_dual && code->field.polynomial != CCSDS_FIELD)
         return UWA_FAIL(error, UWA_ERROR_SPEC,
-                        "rs: the dual basis is that of CCSDS's field: add poly=0x%X", CCSDS_FIELD);
-    if (uwa_spec_number(spec, "basis", 0) != 0)
+                        "rs: the dual basis is that of CCSDS's field: use poly=0x%X", CCSDS_FIELD);
+    if (is_dual)
         make_dual_basis(self, pool);
     uwa_algebraic_make_generator(code, pool);
     return uwa_coder_init(self, spec, pool, info, error);
