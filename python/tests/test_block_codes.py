@@ -253,6 +253,7 @@ def test_bytes_of_any_length():
     [
         "10110\n01011",
         "G\r\n1;0;1;1;0\r\n\r\n0;1;0;1;1\r\n",
+        "0,1,2,3,4\n1E+00,0E+00,1,1,0\n0,1,0,1,1",
         "G = [1 0 1 1 0; 0 1 0 1 1];",
         "[[1., 0., 1., 1., 0.],\n [0., 1., 0., 1., 1.]]",
         "% G\n1.000e+00\t0\t1\t1\t0\n0\t1\t0\t1\t1",
@@ -267,6 +268,11 @@ def test_a_matrix_reads_however_it_was_saved(command, text):
     assert encode("linear:file=g.txt", "11") == "11101"
 
 
+def test_a_damaged_first_row_is_no_title():
+    with pytest.raises(ValueError, match="line 1: 'N' is not a bit"):
+        bit_matrix.parse(b"1,0,NA,1,0\n0,1,0,1,1", "g")
+
+
 @pytest.mark.parametrize(
     "code, saying",
     [
@@ -274,7 +280,7 @@ def test_a_matrix_reads_however_it_was_saved(command, text):
         ("rs:n=15,k=9,poly=0x1F", "nearest is 0x19"),
         ("rs:n=20,k=9,m=4", "needs m=5"),
         ("rs:n=15,k=9,spacing=5", "nearest is 4"),
-        ("rs:basis=dual", "poly=0x187"),
+        ("rs:basis=dual,poly=0x11D", "poly=0x187"),
         ("bch:n=255,k=200", "k=199"),
         ("bch:n=255,k=255", "k=247"),
         ("bch:n=15,t=9", "at most 7"),

@@ -157,6 +157,12 @@ def test_rician_link_matches_the_simulator():
     assert fer == pytest.approx(results.curves[0].points[0].fer, rel=0.1)
 
 
+def test_burst_link_gains_from_its_interleaver():
+    compile_example("burst_link")
+    damaged = "graph.errors.frames() > 5000 and graph.plain_errors.frame_errors() > 50"
+    assert float(run_until("burst_link", "burst_link()", damaged)) < 1e-3
+
+
 def test_rician_curve_is_drawn_beside_rayleighs():
     compile_example("rician_curve")
     drawn = "graph.curves.wait(0) and graph.curves.qwidget().pixmap() is not None"

@@ -94,7 +94,7 @@ class Codec:
         return np.asarray(self._codec.encode_stream(self._piece(_as_bits(message)), last))
 
     def decode_stream(self, llr: ArrayLike, *, last: bool = False) -> NDArray[np.uint8]:
-        """Takes a stream's next LLRs, and gives the bits that are now decided; after the `last`, all."""
+        """Takes a stream's next LLRs, and gives the bits now decided; after the `last`, all."""
         return np.asarray(self._codec.decode_stream(self._piece(np.asarray(llr)), last))
 
     def _piece(self, values: NDArray[Any]) -> NDArray[Any]:

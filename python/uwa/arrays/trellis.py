@@ -57,7 +57,7 @@ class Trellis:
         return list(_native.conv_column_distances(self._codec, self.constraint))
 
     def union_bound(self, ebn0_db: ArrayLike) -> NDArray[np.float64]:
-        """On the BER of soft Viterbi decoding with BPSK in white noise, from the spectrum's terms."""
+        """On the BER of soft Viterbi decoding with BPSK in white noise, from the spectrum."""
         return np.asarray(
             np.vectorize(
                 lambda db: _native.conv_union_bound(self._shape, self._spectrum, db), [float]

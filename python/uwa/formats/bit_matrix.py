@@ -11,7 +11,11 @@ from . import files, tables
 
 MAX_SIZE = 32 << 20
 _SEPARATORS = re.compile(r"""[\s,;|"'\[\]]+""")
-_FRACTION = re.compile(r"(?<=[01])\.0*(e\+0+)?", re.IGNORECASE)
+_FRACTION = re.compile(r"(?<=[01])(\.0*)?(e[+-]?0+)?", re.IGNORECASE)
+
+
+def _is_title(cells: list[str]) -> bool:
+    return 2 * sum(not cell.strip("01") for cell in cells if cell) <= sum(map(bool, cells))
 
 
 def parse(data: bytes, name: str) -> NDArray[np.int32]:
@@ -19,15 +23,17 @@ def parse(data: bytes, name: str) -> NDArray[np.int32]:
     for number, line in enumerate(tables.plain_lines(data), 1):
         parts = line.partition("[")[2].split(";") if "[" in line else [line]
         for part in [] if tables.is_comment(line) else parts:
-            digits = _SEPARATORS.sub("", _FRACTION.sub("", part))
+            cells = _SEPARATORS.split(_FRACTION.sub("", part))
+            digits = "".join(cells)
             wrong = re.search("[^01]", digits)
-            if wrong and rows:  # before them, it is a title
+            if wrong and (rows or not _is_title(cells)):
                 raise ValueError(f"{name}, line {number}: {wrong.group()!r} is not a bit")
             if digits and not wrong:
                 rows.append(digits)
                 if len(digits) != len(rows[0]):
                     raise ValueError(
-                        f"{name}, line {number}: it has {len(digits)} bits, but the first row has {len(rows[0])}"
+                        f"{name}, line {number}: it has {len(digits)} bits, "
+                        f"but the first row has {len(rows[0])}"
                     )
     if not rows:
         raise ValueError(f"{name} holds no rows of 0 and 1")

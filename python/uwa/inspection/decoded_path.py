@@ -36,7 +36,7 @@ class DecodedPath:
 def _walk(
     trellis: Trellis, start: int, symbols: list[int], codeword: list[str]
 ) -> Optional[list[int]]:
-    """The states along a codeword. Past the message, it takes the branch that empties the register."""
+    """The states along a codeword. Past the message, each branch empties the register."""
     states = [start]
     for step, sent in enumerate(codeword):
         choices = symbols[step : step + 1] or range(1 << trellis.inputs)
