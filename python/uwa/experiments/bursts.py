@@ -70,7 +70,7 @@ def run(bench: Bench) -> list[Finding]:
             for name in _GAINS
         ),
         _compare(
-            "on bursts of 4, Fire beats BCH with as many checks", plain[fire][4], plain[bch][4], 1
+            "on bursts of 4, Fire beats BCH of a like rate", plain[fire][4], plain[bch][4], 1
         ),
         _compare(
             f"on bursts of {_JUDGED_AT}, RS alone beats Hamming alone",
