@@ -60,6 +60,8 @@ parameters:
   - bcjr
   - logmap
   - maxlog
+  - sova
+  - tsova
   option_labels:
   - default
   - viterbi
@@ -71,6 +73,8 @@ parameters:
   - bcjr
   - logmap
   - maxlog
+  - sova
+  - tsova
   hide: ${ 'none' if decoder else 'part' }
 - id: metric
   label: metric
@@ -107,10 +111,43 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'part' if nodes is None else 'none' }
-value: ${ uwa.conv(gen=gen, constraint=constraint, feedback=feedback, puncture=puncture, invert=invert, k=k, term=term, decoder=decoder, metric=metric, traceback=traceback, limit=limit, delta=delta, nodes=nodes) }
+- id: variant
+  label: variant
+  dtype: enum
+  default: ''
+  options:
+  - ''
+  - tuned
+  - published
+  option_labels:
+  - default
+  - tuned
+  - published
+  hide: ${ 'none' if variant else 'part' }
+- id: m
+  label: m
+  dtype: raw
+  default: None
+  hide: ${ 'part' if m is None else 'none' }
+- id: window
+  label: window
+  dtype: raw
+  default: None
+  hide: ${ 'part' if window is None else 'none' }
+- id: theta1
+  label: theta1
+  dtype: raw
+  default: None
+  hide: ${ 'part' if theta1 is None else 'none' }
+- id: theta2
+  label: theta2
+  dtype: raw
+  default: None
+  hide: ${ 'part' if theta2 is None else 'none' }
+value: ${ uwa.conv(gen=gen, constraint=constraint, feedback=feedback, puncture=puncture, invert=invert, k=k, term=term, decoder=decoder, metric=metric, traceback=traceback, limit=limit, delta=delta, nodes=nodes, variant=variant, m=m, window=window, theta1=theta1, theta2=theta2) }
 templates:
   imports: from gnuradio import uwa
-  var_make: 'self.${id} = ${id} = uwa.conv(**{''gen'': ${gen}, ''constraint'': ${constraint}, ''feedback'': ${feedback}, ''puncture'': ${puncture}, ''invert'': ${invert}, ''k'': ${k}, ''term'': ''${term}'', ''decoder'': ''${decoder}'', ''metric'': ''${metric}'', ''traceback'': ${traceback}, ''limit'': ${limit}, ''delta'': ${delta}, ''nodes'': ${nodes}})'
+  var_make: 'self.${id} = ${id} = uwa.conv(**{''gen'': ${gen}, ''constraint'': ${constraint}, ''feedback'': ${feedback}, ''puncture'': ${puncture}, ''invert'': ${invert}, ''k'': ${k}, ''term'': ''${term}'', ''decoder'': ''${decoder}'', ''metric'': ''${metric}'', ''traceback'': ${traceback}, ''limit'': ${limit}, ''delta'': ${delta}, ''nodes'': ${nodes}, ''variant'': ''${variant}'', ''m'': ${m}, ''window'': ${window}, ''theta1'': ${theta1}, ''theta2'': ${theta2}})'
 documentation: 'Any convolutional code, with Viterbi, sequential, best-first and BCJR decoding. Type this variable''s ID into a block''s Code field.
 
 
@@ -135,13 +172,13 @@ documentation: 'Any convolutional code, with Viterbi, sequential, best-first and
   term (zero, trunc, tailbite, stream): How a frame ends: with a tail to state 0, cut off, or where it began. With stream, blocks code one endless frame.
 
 
-  decoder (viterbi, fano, stack, lazy, mlsda, astar, bcjr, logmap, maxlog): By default viterbi, or fano past a constraint length of 15. The last three give soft output.
+  decoder (viterbi, fano, stack, lazy, mlsda, astar, bcjr, logmap, maxlog, sova, tsova): By default viterbi, or fano past a constraint length of 15. The last five give soft output.
 
 
-  metric (auto, float, fixed): For viterbi: exact floats, or 8 bits with SIMD. By default floats up to 128 message bits.
+  metric (auto, float, fixed): For viterbi: exact floats, or 8 bits with SIMD. By default floats up to 128 message bits. For sova and tsova: floats, or 16 bits.
 
 
-  traceback (whole number, 1 to 16384): Steps after which a decision is final: on a stream, and for lazy, mlsda and astar, which are exact without it.
+  traceback (whole number, 1 to 16384): Steps after which a decision is final: on a stream, and for lazy, mlsda and astar, which are exact without it. For sova and tsova: how far back a competitor is followed.
 
 
   limit (whole number, 1 to 10000000): For fano and stack: forward looks for each bit, after which a frame fails. By default 10000.
@@ -150,5 +187,20 @@ documentation: 'Any convolutional code, with Viterbi, sequential, best-first and
   delta (number, 0.1 to 100): For fano: the threshold''s step, in bits. By default 4.
 
 
-  nodes (whole number, 16 to 16777216): For stack, lazy, mlsda and astar: the nodes kept, past which a frame fails. By default 2^19, or 4 a bit.'
+  nodes (whole number, 16 to 16777216): For stack, lazy, mlsda and astar: the nodes kept, past which a frame fails. By default 2^19, or 4 a bit.
+
+
+  variant (tuned, published): For sova and tsova: our rule for bits that no competitor reaches, and our defaults; or the source''s.
+
+
+  m (whole number, 1 to 1024): For tsova: it follows one competitor for every m steps. By default 8.
+
+
+  window (whole number, 0 to 16384): For tsova: the search drops what is more steps than this behind its front. With 0, nothing.
+
+
+  theta1 (number, 0.1 to 2): For sova and tsova: an extrinsic LLR is theta2 (theta1 output - input).
+
+
+  theta2 (number, 0.1 to 2): For sova and tsova.'
 file_format: 1

@@ -44,7 +44,11 @@ typedef struct {
     uwa_frame_status status;
     unsigned iterations;
     uint64_t work; /**< in the family's own unit; messages updated for LDPC, nodes for a trellis */
+    uint64_t tracebacks; /**< of competing paths, by SOVA and T-SOVA */
 } uwa_report;
+
+/** Adds the counts of @p part to @p total, whose status stays as it is. */
+UWA_API void uwa_report_add(uwa_report *total, const uwa_report *part);
 
 /** One call of a decoder. Only `frames`, `llr`, `message` and `reports` are required. */
 typedef struct {

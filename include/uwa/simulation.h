@@ -12,12 +12,12 @@ UWA_BEGIN_DECLS
 /** Sums over frames. */
 typedef struct {
     uint64_t frames, frame_errors, bit_errors;
-    uint64_t bit_errors_squared; /**< each frame's, which tells how much they cluster */
-    uint64_t iterations, work;   /**< the decoder's */
-    uint64_t passes;             /**< the equaliser's */
+    uint64_t bit_errors_squared;           /**< each frame's, which tells how much they cluster */
+    uint64_t iterations, work, tracebacks; /**< the decoder's */
+    uint64_t passes;                       /**< the equaliser's */
 } uwa_counts;
 
-/** Simulates frame @p index, and sets *frame's `bit_errors`, `iterations`, `work` and `passes`. */
+/** Simulates frame @p index, and sets *frame's `bit_errors` and what follows its square. */
 typedef uwa_status uwa_trial(void *context, uint64_t seed, uint64_t index, uwa_counts *frame,
                              uwa_error *error);
 

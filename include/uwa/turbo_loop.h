@@ -63,6 +63,14 @@ UWA_API uwa_status uwa_turbo_loop_run(uwa_turbo_loop *loop, const uwa_complex *c
                                       const uwa_estimate *channel, uwa_turbo_result *result,
                                       uwa_error *error);
 
+/**
+ * One pass, for a decoder of the caller's own, which then decodes result->llr. A frame starts with
+ * an @p extrinsic of NULL, and goes on with the decoder's [codewords][n] and the same @p result.
+ */
+UWA_API uwa_status uwa_turbo_loop_pass(uwa_turbo_loop *loop, const uwa_complex *const *samples,
+                                       const uwa_estimate *channel, const float *extrinsic,
+                                       uwa_turbo_result *result, uwa_error *error);
+
 /** After a run that estimated: estimates once more, with all that the decoder now knows. */
 UWA_API void uwa_turbo_loop_refine(uwa_turbo_loop *loop, const uwa_complex *const *samples,
                                    uwa_turbo_result *result);

@@ -155,6 +155,8 @@ try {
     compare(measure("conv:gen=171/133,k=2048", 4, viterbi), "gr-fec", viterbi);
     compare(measure("conv:gen=753/561,k=2048", 4, viterbi), "libfec", libfec_k9_mbit_per_s());
     measure("conv:gen=0xA5048D/0xDAFB73,decoder=fano", 4, viterbi);
+    measure("turbo:std=lte,k=6144,rate=1/3,iters=6,stop=off", 0.7, viterbi);
+    measure("turbo:std=ccsds,k=1784,rate=1/3,iters=8,stop=off", 0.7, viterbi);
     measure("rs:n=255,k=223", 5.7, viterbi);
     compare_reed_solomon();
 } catch (const std::exception &error) {

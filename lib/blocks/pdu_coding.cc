@@ -94,8 +94,7 @@ private:
         for (const uwa_report &report : reports) {
             if (report.status != UWA_FRAME_VALID && total.status != UWA_FRAME_FAILED)
                 total.status = report.status;
-            total.iterations += report.iterations;
-            total.work += report.work;
+            uwa_report_add(&total, &report);
         }
     }
 
@@ -116,7 +115,7 @@ private:
             throw std::invalid_argument("message_length is more than the PDU's codewords hold");
 
         flip_soft_bits(llr.data(), llr.size(), llr.data());
-        uwa_report total{UWA_FRAME_VALID, 0, 0};
+        uwa_report total{UWA_FRAME_VALID, 0, 0, 0};
         decode(llr.data(), whole, d_code.k, message.data(), total);
         if (last_k)
             decode(&llr[whole * d_code.n], 1, last_k, &message[whole * d_code.k], total);

@@ -29,6 +29,7 @@ pmt::pmt_t with_report(const pmt::pmt_t &dictionary, const uwa_report &report)
 {
     pmt::pmt_t result = with(dictionary, "status", pmt::mp(uwa_frame_status_name(report.status)));
     result = with(result, "iterations", pmt::from_long(report.iterations));
+    result = with(result, "tracebacks", pmt::from_uint64(report.tracebacks));
     return with(result, "work", pmt::from_uint64(report.work));
 }
 

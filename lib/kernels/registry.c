@@ -10,6 +10,7 @@
 #define CODES(FAMILY) \
     FAMILY(ldpc) \
     FAMILY(conv) \
+    FAMILY(turbo) \
     FAMILY(rs) \
     FAMILY(bch) \
     FAMILY(hamming) \

@@ -6,7 +6,7 @@ add_executable(kernel_tests main.cc ${suites})
 target_include_directories(kernel_tests PRIVATE . ${PROJECT_SOURCE_DIR}/lib/blocks)
 target_compile_definitions(kernel_tests PRIVATE BOOST_TEST_DYN_LINK)
 target_compile_options(kernel_tests PRIVATE -O1 -Wno-missing-field-initializers)
-target_link_libraries(kernel_tests PRIVATE uwa fec Boost::unit_test_framework)
+target_link_libraries(kernel_tests PRIVATE uwa fec itpp Boost::unit_test_framework)
 set_target_properties(kernel_tests PROPERTIES UNITY_BUILD ON)
 set_source_files_properties(main.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

@@ -111,8 +111,9 @@ def test_every_block_is_made_as_companion_writes_it():
             on_bits = (
                 [("model", "bsc")] if {("signal", "bits"), ("signal", "soft")} & {*choice} else []
             )
+            needs = [("decoder", "tsova") for key, _ in choice if key == "variant"]
             file = [("file", files.get(definition["id"], ""))]
-            for key, value in [("id", "made"), *needed.items(), *file, *on_bits, *choice]:
+            for key, value in [("id", "made"), *needed.items(), *file, *on_bits, *needs, *choice]:
                 if key in block.params:
                     block.params[key].set_value(value)
             graph.rewrite()
@@ -183,6 +184,12 @@ def test_conv_stream_is_near_its_union_bound():
     report = run(sys.executable, EXAMPLES / "conv_stream.py", "--bits", 3 * 10**6, "--ebn0", 4.5)
     measured, bound = map(float, re.findall(r"\d\S+e-\d+", report))
     assert 0.6 * bound < measured < 1.3 * bound
+
+
+def test_turbo_decoders():
+    report = run(sys.executable, EXAMPLES / "turbo_decoders.py", "--ebn0", 0.6)
+    best, *others = map(float, re.findall(r"FER (\S+),", report))
+    assert len(others) == 3 and 0 < best <= min(others) and max(others) < 0.5
 
 
 def test_turbo_link_script():

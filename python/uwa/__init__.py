@@ -37,6 +37,7 @@ from .arrays.trellis import Trellis
 from .code import Caution, Code
 from .curve_widget import ber_curve
 from .simulation import simulate
+from .simulation.exit_chart import Exchange, ExitChart
 from .simulation.results import Curve, Point, Results
 from .transfer import file_receiver, file_sender
 
@@ -56,6 +57,8 @@ __all__ = [
     "Decoded",
     "Equalized",
     "Equalizer",
+    "Exchange",
+    "ExitChart",
     "Field",
     "Framing",
     "Interleaver",

@@ -6,7 +6,7 @@ from typing import Any, Callable, NamedTuple, Optional, TypeVar
 from numpy.typing import NDArray
 
 from . import _native
-from .formats import alist, arrivals, bit_matrix, replay, sound
+from .formats import alist, arrivals, bit_matrix, indices, replay, sound
 
 Values = Callable[[str], str]  # a stage's value for a key; empty if it has none
 Reader = Callable[[str, Values], tuple[dict[str, NDArray[Any]], str]]
@@ -15,6 +15,7 @@ AnyDefinition = TypeVar("AnyDefinition", bound="Definition")
 # Each gives the arrays that its family takes in place of `file=`, and their source's SHA-256.
 _READERS: dict[str, Reader] = {
     "ldpc": alist.load,
+    "turbo": indices.load_permutation,
     "linear": bit_matrix.load,
     "bellhop": arrivals.load,
     "replay": replay.load,

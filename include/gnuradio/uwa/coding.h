@@ -24,7 +24,8 @@ public:
 /*!
  * \brief Decodes a stream of soft bits of any scale, frame by frame.
  *
- * Each frame's first bit has the tag `report`: status, iterations and work. Padding is removed.
+ * Each frame's first bit has the tag `report`: status and the counts of uwa_report. Padding is
+ * removed.
  */
 class GR_UWA_API decoder : public block
 {
@@ -53,7 +54,7 @@ public:
  * \brief Decodes each PDU of soft bits into bits, or into bytes if \p packed.
  *
  * The message is cut to the metadata's `message_length`, if it has one. The metadata gains the
- * worst `status` of the codewords, and the sums of their `iterations` and `work`.
+ * worst `status` of the codewords, and the sums of their counts.
  */
 class GR_UWA_API pdu_decoder : public block
 {

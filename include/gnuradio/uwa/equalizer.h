@@ -32,7 +32,7 @@ public:
 /*!
  * \brief Equalises and decodes the framer's symbols in the turbo loop, and gives message bits.
  *
- * Each codeword's first bit has the tag `report`: status, iterations, work and passes. The ports
+ * Each codeword's first bit has the tag `report`: the decoder's, with `passes`. The ports
  * `constellation` and `response` give a PDU to plot for each frame.
  */
 class GR_UWA_API turbo_equalizer : public block

@@ -282,6 +282,13 @@ uwa_decoding uwa_decoding_frame(const uwa_decoding *batch, size_t index, size_t 
     return frame;
 }
 
+void uwa_report_add(uwa_report *total, const uwa_report *part)
+{
+    total->iterations += part->iterations;
+    total->work += part->work;
+    total->tracebacks += part->tracebacks;
+}
+
 const char *uwa_frame_status_name(uwa_frame_status status)
 {
     return status == UWA_FRAME_VALID    ? "valid"

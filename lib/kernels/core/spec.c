@@ -206,6 +206,16 @@ void uwa_spec_set_hex(uwa_spec *spec, const char *key, uint64_t number)
     }
 }
 
+uwa_status uwa_spec_check_keys(const uwa_spec *spec, const uwa_key_rule *rules, size_t count,
+                               uwa_error *error)
+{
+    for (size_t i = 0; i < count; i++)
+        if (uwa_spec_value(spec, rules[i].key)->given && !rules[i].applies)
+            return UWA_FAIL(error, UWA_ERROR_SPEC, "%s: %s does nothing here: it needs %s",
+                            spec->family->name, rules[i].key, rules[i].needs);
+    return UWA_OK;
+}
+
 uwa_status uwa_spec_array(const uwa_spec *spec, const char *name, uwa_array_type type,
                           const uwa_array **array, uwa_error *error)
 {

@@ -7,7 +7,7 @@
 
 #include <uwa/spec.h>
 
-enum { UWA_SPEC_MAX_PARAMS = 20 };
+enum { UWA_SPEC_MAX_PARAMS = 24 };
 
 typedef struct {
     bool given;    /* written in the string, not taken from a default */
@@ -62,6 +62,17 @@ double uwa_spec_default(uwa_spec *spec, const char *key, double usual);
 
 /* Records a number that is printed in hexadecimal, if the family has that key. */
 void uwa_spec_set_hex(uwa_spec *spec, const char *key, uint64_t number);
+
+/* A key that means something only beside others. */
+typedef struct {
+    const char *key;
+    bool applies;
+    const char *needs; /* what to write so that it does */
+} uwa_key_rule;
+
+/* Refuses the first key that is given and does not apply. */
+uwa_status uwa_spec_check_keys(const uwa_spec *spec, const uwa_key_rule *rules, size_t count,
+                               uwa_error *error);
 
 /* Finds a named array. If there is none, *array is NULL; one of another type is an error. */
 uwa_status uwa_spec_array(const uwa_spec *spec, const char *name, uwa_array_type type,

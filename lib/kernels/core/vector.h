@@ -3,7 +3,7 @@
  * each instruction set, where UWA_SIMD(name) gives its symbols that set's suffix. A new back end
  * is one header with the same operations, and one line in cmake/Simd.cmake.
  *
- * vec_i8 is opaque. vec_i32 is the compiler's vector, and takes its operators.
+ * vec_i8 is opaque. vec_i16 and vec_i32 are the compiler's vectors, and take its operators.
  * Loads and stores need no alignment.
  *
  *   vec_i8_add, vec_i8_sub          signed, saturating
@@ -26,6 +26,12 @@
  *   vec_i8_quantize(values, gain)
  *                                   VEC_BYTES floats times gain, to the nearest of -127 to 127;
  *                                   NaN gives 0
+ *   vec_i16_widen(from)             half a vector of bytes from memory
+ *   vec_i16_narrow(to, a)           and back, saturating
+ *   vec_i16_min                     signed
+ *   vec_i16_scale(a, factor)        a times factor / 2^15, rounded
+ *   vec_permute_32_bytes(from, places, to)
+ *                                   to[i] = from[places[i]], whatever the vector's width
  *   vec_native_min, vec_native_sqrt on floats, for core/vector_float.h
  */
 #ifndef UWA_CORE_VECTOR_H
@@ -43,5 +49,15 @@
 
 enum { VEC_WORDS = VEC_BYTES / 4 };
 typedef int32_t vec_i32 __attribute__((vector_size(VEC_BYTES)));
+
+static inline vec_i16 vec_i16_load(const int16_t *from)
+{
+    return (vec_i16)vec_i8_load((const int8_t *)from);
+}
+
+static inline void vec_i16_store(int16_t *to, vec_i16 value)
+{
+    vec_i8_store((int8_t *)to, (vec_i8)value);
+}
 
 #endif

@@ -3,6 +3,9 @@
 #define UWA_CORE_VECTOR_AVX2_H
 
 #include <immintrin.h>
+
+#include "core/vector_x86.h"
+
 #include <stdint.h>
 #include <string.h>
 
@@ -10,6 +13,7 @@
 
 enum { VEC_BYTES = 32 };
 typedef __m256i vec_i8;
+typedef int16_t vec_i16 __attribute__((vector_size(VEC_BYTES)));
 typedef __m256 vec_native_f32;
 
 #define vec_native_min _mm256_min_ps
@@ -131,6 +135,27 @@ static inline vec_i8 vec_i8_negate_where(vec_i8 x, vec_i8 sign)
 static inline uint64_t vec_i8_negative_lanes(vec_i8 a)
 {
     return (uint32_t)_mm256_movemask_epi8(a);
+}
+
+static inline vec_i16 vec_i16_widen(const int8_t *from)
+{
+    return (vec_i16)_mm256_cvtepi8_epi16(_mm_loadu_si128((const void *)from));
+}
+
+static inline void vec_i16_narrow(int8_t *to, vec_i16 a)
+{
+    _mm_storeu_si128((void *)to, _mm_packs_epi16(_mm256_castsi256_si128((vec_i8)a),
+                                                 _mm256_extracti128_si256((vec_i8)a, 1)));
+}
+
+static inline vec_i16 vec_i16_min(vec_i16 a, vec_i16 b)
+{
+    return (vec_i16)_mm256_min_epi16((vec_i8)a, (vec_i8)b);
+}
+
+static inline vec_i16 vec_i16_scale(vec_i16 a, int16_t factor)
+{
+    return (vec_i16)_mm256_mulhrs_epi16((vec_i8)a, _mm256_set1_epi16(factor));
 }
 
 static inline __m256i vec_quantize_quarter(const float *values, float gain)

@@ -13,6 +13,8 @@
 #else
 #include <immintrin.h>
 #endif
+#include "core/vector_x86.h"
+
 #include <stdint.h>
 #include <string.h>
 
@@ -20,6 +22,7 @@
 
 enum { VEC_BYTES = 64 };
 typedef __m512i vec_i8;
+typedef int16_t vec_i16 __attribute__((vector_size(VEC_BYTES)));
 typedef __m512 vec_native_f32;
 
 #define vec_native_min _mm512_min_ps
@@ -143,6 +146,26 @@ static inline vec_i8 vec_i8_negate_where(vec_i8 x, vec_i8 sign)
 static inline uint64_t vec_i8_negative_lanes(vec_i8 a)
 {
     return _mm512_movepi8_mask(a);
+}
+
+static inline vec_i16 vec_i16_widen(const int8_t *from)
+{
+    return (vec_i16)_mm512_cvtepi8_epi16(_mm256_loadu_si256((const void *)from));
+}
+
+static inline void vec_i16_narrow(int8_t *to, vec_i16 a)
+{
+    _mm256_storeu_si256((void *)to, _mm512_cvtsepi16_epi8((vec_i8)a));
+}
+
+static inline vec_i16 vec_i16_min(vec_i16 a, vec_i16 b)
+{
+    return (vec_i16)_mm512_min_epi16((vec_i8)a, (vec_i8)b);
+}
+
+static inline vec_i16 vec_i16_scale(vec_i16 a, int16_t factor)
+{
+    return (vec_i16)_mm512_mulhrs_epi16((vec_i8)a, _mm512_set1_epi16(factor));
 }
 
 static inline __m512i vec_quantize_quarter(const float *values, float gain)

@@ -270,15 +270,14 @@ static uwa_status decode(uwa_turbo_loop *self, uwa_turbo_result *result, uwa_err
                                    .reports = self->pass_reports,
                                    .extrinsic = soft ? self->extrinsic : NULL,
                                    .state = self->state,
-                                   .resume = self->state && result->passes > 0,
+                                   .resume = self->state && result->passes > 1,
                                    .skip = self->finished};
     UWA_TRY(uwa_codec_decode(self->codec, &decoding, error));
     result->valid = true;
     for (size_t c = 0; c < decoding.frames; c++) {
         if (!self->finished[c]) {
             self->reports[c].status = self->pass_reports[c].status;
-            self->reports[c].iterations += self->pass_reports[c].iterations;
-            self->reports[c].work += self->pass_reports[c].work;
+            uwa_report_add(&self->reports[c], &self->pass_reports[c]);
         }
         self->finished[c] = self->reports[c].status == UWA_FRAME_VALID;
         result->valid = result->valid && self->finished[c];
@@ -286,11 +285,9 @@ static uwa_status decode(uwa_turbo_loop *self, uwa_turbo_result *result, uwa_err
     return UWA_OK;
 }
 
-/*
- * Turns the decoder's output into priors. A valid codeword is certain, and so is the decision of a
- * decoder that has nothing softer, unless it failed. A repeated bit also hears its other copies.
- */
-static void feed_back(uwa_turbo_loop *self)
+/* A valid codeword is certain. So is the decision of a decoder with nothing softer, unless it
+ * failed. */
+static void harden(uwa_turbo_loop *self)
 {
     const uwa_codec_info *code = uwa_codec_get_info(self->codec);
     const bool soft = code->capabilities & UWA_CODEC_SOFT_OUTPUT;
@@ -304,6 +301,11 @@ static void feed_back(uwa_turbo_loop *self)
         for (size_t i = 0; i < code->n; i++)
             extrinsic[i] = self->codeword[i] ? -certainty : certainty;
     }
+}
+
+/* Turns the decoder's output into priors. A repeated bit also hears its other copies. */
+static void feed_back(uwa_turbo_loop *self)
+{
     if (self->symbol_bits < 2 * self->coded_bits) {
         uwa_framing_scatter(self->framing, self->extrinsic, self->prior);
         return;
@@ -331,26 +333,46 @@ static void start(uwa_turbo_loop *self, uwa_turbo_result *result)
     }
 }
 
+static uwa_status make_pass(uwa_turbo_loop *self, const uwa_complex *const *samples,
+                            const uwa_estimate *channel, uwa_turbo_result *result, uwa_error *error)
+{
+    if (!channel && !self->estimator)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "the channel is unknown: give its response, or turn estimation on");
+    if (result->passes > 0)
+        feed_back(self);
+    if (result->passes == 0 || !channel) {
+        result->channel = channel ? *channel : estimate_channel(self, samples);
+        UWA_TRY(load(self, samples, &result->channel, error));
+    }
+    UWA_TRY(equalize(self, result, error));
+    result->passes++;
+    return UWA_OK;
+}
+
 uwa_status uwa_turbo_loop_run(uwa_turbo_loop *loop, const uwa_complex *const *samples,
                               const uwa_estimate *channel, uwa_turbo_result *result,
                               uwa_error *error)
 {
-    if (!channel && !loop->estimator)
-        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
-                        "the channel is unknown: give its response, or turn estimation on");
-    for (start(loop, result); result->passes < loop->info.passes && !result->valid;
-         result->passes++) {
+    for (start(loop, result); result->passes < loop->info.passes && !result->valid;) {
         if (result->passes > 0)
-            feed_back(loop);
-        if (result->passes == 0 || !channel) {
-            result->channel = channel ? *channel : estimate_channel(loop, samples);
-            UWA_TRY(load(loop, samples, &result->channel, error));
-        }
-        UWA_TRY(equalize(loop, result, error));
+            harden(loop);
+        UWA_TRY(make_pass(loop, samples, channel, result, error));
         if (loop->codec)
             UWA_TRY(decode(loop, result, error));
     }
     return UWA_OK;
+}
+
+uwa_status uwa_turbo_loop_pass(uwa_turbo_loop *loop, const uwa_complex *const *samples,
+                               const uwa_estimate *channel, const float *extrinsic,
+                               uwa_turbo_result *result, uwa_error *error)
+{
+    if (extrinsic)
+        memcpy(loop->extrinsic, extrinsic, loop->coded_bits * sizeof *extrinsic);
+    else
+        start(loop, result);
+    return make_pass(loop, samples, channel, result, error);
 }
 
 void uwa_turbo_loop_refine(uwa_turbo_loop *loop, const uwa_complex *const *samples,
@@ -358,6 +380,7 @@ void uwa_turbo_loop_refine(uwa_turbo_loop *loop, const uwa_complex *const *sampl
 {
     if (!loop->estimator || !loop->codec)
         return;
+    harden(loop);
     feed_back(loop);
     result->channel = estimate_channel(loop, samples);
 }

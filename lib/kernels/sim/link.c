@@ -5,41 +5,22 @@
  * its bits are alike, so without memory it needs no interleaver either. A channel on bits takes the
  * codeword as it is.
  */
+#include "sim/link.h"
+
 #include "core/error.h"
 #include "core/maths.h"
-#include "sim/knowledge.h"
 #include "sim/layout.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <uwa/bits.h>
 #include <uwa/random.h>
-#include <uwa/simulation.h>
 #include <uwa/theory.h>
-#include <uwa/turbo_loop.h>
 
 enum { MAX_QUANTIZE = 16 };
 
 /* Demapped as if the noise were this much weaker, each bit is that of the nearest point. */
 static const float nearest_point_scale = 0x1p-12f;
-
-struct uwa_link {
-    uwa_pool pool;
-    uwa_link_info info;
-    uwa_codec *codec;
-    uwa_channel *channel;
-    uwa_framing *framing;
-    uwa_turbo_loop *loop;
-    const uwa_framing_info *frame;
-    uwa_knowledge knowledge;
-    bool on_bits, is_direct, is_framed;
-    unsigned quantize;
-
-    uint8_t *message, *coded, *decoded;
-    uwa_complex *sent, *gains;
-    void *received[UWA_MAX_STREAMS];
-    float *symbol_llr, *llr;
-};
 
 static uwa_status create_channel(uwa_link *self, const uwa_link_config *config, uwa_error *error)
 {
@@ -201,6 +182,10 @@ static const uwa_complex *combine(uwa_link *self, const uwa_response *response)
 static void demap_directly(uwa_link *self, const uwa_estimate *channel)
 {
     const uwa_framing_info *frame = self->frame;
+    if (self->on_bits) {
+        uwa_channel_llr(self->channel, self->received[0], frame->symbols, self->llr);
+        return;
+    }
     const bool nearest =
         frame->constellation.bits > 2 && (self->info.rate == 1 || self->quantize == 1);
     const float noise_power = channel->noise_power[0] * (nearest ? nearest_point_scale : 1);
@@ -214,6 +199,26 @@ static void demap_directly(uwa_link *self, const uwa_estimate *channel)
     uwa_quantize(self->llr, frame->codeword_bits, self->quantize);
 }
 
+uwa_status uwa_link_first_pass(uwa_link *self, uint64_t seed, uint64_t index,
+                               uwa_turbo_result *result, uwa_error *error)
+{
+    UWA_TRY(transmit(self, seed, index, error));
+    *result = (uwa_turbo_result){.llr = self->llr, .channel = uwa_knowledge_get(&self->knowledge)};
+    if (self->is_direct)
+        demap_directly(self, &result->channel);
+    return uwa_link_next_pass(self, NULL, result, error);
+}
+
+uwa_status uwa_link_next_pass(uwa_link *self, const float *extrinsic, uwa_turbo_result *result,
+                              uwa_error *error)
+{
+    const uwa_estimate known = result->channel;
+    return self->is_direct
+               ? UWA_OK
+               : uwa_turbo_loop_pass(self->loop, (const uwa_complex *const *)self->received, &known,
+                                     extrinsic, result, error);
+}
+
 uwa_status uwa_link_trial(void *context, uint64_t seed, uint64_t index, uwa_counts *frame,
                           uwa_error *error)
 {
@@ -223,10 +228,7 @@ uwa_status uwa_link_trial(void *context, uint64_t seed, uint64_t index, uwa_coun
     uwa_report report;
     uwa_turbo_result result = {.message = self->decoded, .reports = &report, .passes = 1};
     if (self->is_direct) {
-        if (self->on_bits)
-            uwa_channel_llr(self->channel, self->received[0], self->frame->symbols, self->llr);
-        else
-            demap_directly(self, &channel);
+        demap_directly(self, &channel);
         const uwa_decoding decoding = {
             .frames = 1, .llr = self->llr, .message = self->decoded, .reports = &report};
         UWA_TRY(uwa_codec_decode(self->codec, &decoding, error));
@@ -239,6 +241,7 @@ uwa_status uwa_link_trial(void *context, uint64_t seed, uint64_t index, uwa_coun
     for (size_t c = 0; c < self->frame->codewords; c++) {
         frame->iterations += result.reports[c].iterations;
         frame->work += result.reports[c].work;
+        frame->tracebacks += result.reports[c].tracebacks;
     }
     return UWA_OK;
 }

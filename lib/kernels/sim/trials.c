@@ -14,6 +14,7 @@ uwa_status uwa_run_trials(uwa_trial *trial, void *context, const uwa_run *run, u
         sum.bit_errors_squared += frame.bit_errors * frame.bit_errors;
         sum.iterations += frame.iterations;
         sum.work += frame.work;
+        sum.tracebacks += frame.tracebacks;
         sum.passes += frame.passes;
     }
     *counts = sum;

@@ -18,6 +18,7 @@ class Decoded:
     status: NDArray[np.str_]  # "valid", "failed" or "unchecked"
     iterations: NDArray[np.int64]
     work: NDArray[np.int64]
+    tracebacks: NDArray[np.int64]
     message_llr: Optional[NDArray[np.float32]] = None
     extrinsic: Optional[NDArray[np.float32]] = None
 
@@ -78,7 +79,7 @@ class Codec:
     ) -> Decoded:
         """Decodes LLRs [..., n], of any scale unless `calibrated` says that they are true.
 
-        Decoders that weigh probabilities (spa, fano, stack, bcjr, logmap) always need true ones.
+        Decoders of probabilities (spa, fano, stack, bcjr, map, logmap) always need true ones.
         With `soft`, the result has the message's LLRs and the coded bits' extrinsic LLRs too.
         """
         if np.iscomplexobj(llr):

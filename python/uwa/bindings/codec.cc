@@ -68,13 +68,15 @@ public:
         py::list status;
         py::list iterations;
         py::list work;
+        py::list tracebacks;
         for (const uwa_report &report : reports) {
             status.append(uwa_frame_status_name(report.status));
             iterations.append(report.iterations);
             work.append(report.work);
+            tracebacks.append(report.tracebacks);
         }
         py::dict result("message"_a = message, "status"_a = status, "iterations"_a = iterations,
-                        "work"_a = work);
+                        "work"_a = work, "tracebacks"_a = tracebacks);
         if (soft) {
             result["message_llr"] = message_llr;
             result["extrinsic"] = extrinsic;

@@ -1,5 +1,6 @@
 #include "bindings.h"
 
+#include <uwa/exit_chart.h>
 #include <uwa/theory.h>
 
 namespace
@@ -39,13 +40,41 @@ public:
             kernel::call(uwa_link_set_ebn0, d_link.get(), ebn0_db);
             kernel::call(uwa_run_trials, uwa_link_trial, d_link.get(), &run, &counts);
         }
-        return py::dict(
-            "frames"_a = counts.frames, "frame_errors"_a = counts.frame_errors,
-            "bit_errors"_a = counts.bit_errors, "bit_errors_squared"_a = counts.bit_errors_squared,
-            "iterations"_a = counts.iterations, "work"_a = counts.work, "passes"_a = counts.passes);
+        return py::dict("frames"_a = counts.frames, "frame_errors"_a = counts.frame_errors,
+                        "bit_errors"_a = counts.bit_errors,
+                        "bit_errors_squared"_a = counts.bit_errors_squared,
+                        "iterations"_a = counts.iterations, "work"_a = counts.work,
+                        "tracebacks"_a = counts.tracebacks, "passes"_a = counts.passes);
+    }
+
+    double transfer(bool components, size_t part, double prior, double ebn0_db, uint64_t seed,
+                    uint64_t frames)
+    {
+        const uwa_run run{seed, 0, frames, 0};
+        const py::gil_scoped_release unlocked;
+        double information = 0;
+        kernel::call(uwa_link_set_ebn0, d_link.get(), ebn0_db);
+        kernel::call(uwa_exit_transfer, d_link.get(), pair(components), part, prior, &run,
+                     &information);
+        return information;
+    }
+
+    std::vector<double> trajectory(bool components, double ebn0_db, uint64_t seed, uint64_t frames)
+    {
+        const uwa_run run{seed, 0, frames, 0};
+        const py::gil_scoped_release unlocked;
+        std::vector<double> information(uwa_exit_turns(d_link.get(), pair(components)));
+        kernel::call(uwa_link_set_ebn0, d_link.get(), ebn0_db);
+        kernel::call(uwa_exit_trajectory, d_link.get(), pair(components), &run, information.data());
+        return information;
     }
 
 private:
+    static uwa_exit_pair pair(bool components)
+    {
+        return components ? UWA_EXIT_COMPONENTS : UWA_EXIT_EQUALIZER;
+    }
+
     kernel::owner<uwa_link> d_link;
 };
 
@@ -63,7 +92,9 @@ void bind_simulation(py::module_ &module)
         .def(py::init<const gr::uwa::code_definition &, const gr::uwa::channel_definition &,
                       const std::string &, const std::string &, unsigned>())
         .def("info", &native_link::info)
-        .def("run", &native_link::run);
+        .def("run", &native_link::run)
+        .def("transfer", &native_link::transfer)
+        .def("trajectory", &native_link::trajectory);
     module.def("uncoded_ber", uncoded_ber, "modulation"_a, "ebn0_db"_a,
                "The exact BER in white noise.");
 }

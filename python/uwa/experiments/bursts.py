@@ -69,9 +69,7 @@ def run(bench: Bench) -> list[Finding]:
             )
             for name in _GAINS
         ),
-        _compare(
-            "on bursts of 4, Fire beats BCH of a like rate", plain[fire][4], plain[bch][4], 1
-        ),
+        _compare("on bursts of 4, Fire beats BCH of a like rate", plain[fire][4], plain[bch][4], 1),
         _compare(
             f"on bursts of {_JUDGED_AT}, RS alone beats Hamming alone",
             plain[rs][_JUDGED_AT],

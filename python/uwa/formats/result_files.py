@@ -35,7 +35,7 @@ def _describe(point: Point) -> dict[str, Any]:
     )
     means = {
         f"mean_{name}": getattr(point, name) / point.frames
-        for name in ("iterations", "work", "passes")
+        for name in ("iterations", "work", "tracebacks", "passes")
     }
     return {**first, **dict(bounds), **means, **vars(point)}
 

@@ -77,12 +77,12 @@ class Table:
         header = dict(enumerate(self.above[-1] if self.above else []))
         for index, (place, column) in enumerate(zip(sorted(used), zip(*rows))):
             is_named = bool(_ROW_NUMBERS.fullmatch(header.get(place, "-")))
-            if min(map(len, rows)) > 1 and _counts_up(column, 2 if is_named else _ENOUGH_ROWS):
+            if min(map(len, rows)) > 1 and counts_up(column, 2 if is_named else _ENOUGH_ROWS):
                 return [row[:index] + row[index + 1 :] for row in rows]
         return rows
 
 
-def _counts_up(column: Sequence[float], enough: int = _ENOUGH_ROWS) -> bool:
+def counts_up(column: Sequence[float], enough: int = _ENOUGH_ROWS) -> bool:
     return (
         len(column) >= enough
         and column[0] in (0, 1)
@@ -98,7 +98,7 @@ def _commas_are_decimal(lines: list[str], name: str) -> bool:
     # One cell a line could also be two columns of whole numbers; but the second is never negative.
     if len(cells) > len(rows) or sum(cell.startswith("-") for cell in cells) >= _ENOUGH_ROWS:
         return True
-    if _counts_up([float(cell.split(",")[0]) for cell in cells]):
+    if counts_up([float(cell.split(",")[0]) for cell in cells]):
         return False
     raise ValueError(
         f"{name}: it is unclear whether '{cells[0][:20]}' is one number or two: "

@@ -64,5 +64,5 @@ def decode(
     ]
     starts = range(0 if trellis.states > MAX_STATES else trellis.states if bites_tail else 1)
     walks = filter(None, (_walk(trellis, start, symbols, sent) for start in starts))
-    states = next((walk for walk in walks if not bites_tail or walk[0] == walk[-1]), [])
+    states: list[int] = next((walk for walk in walks if not bites_tail or walk[0] == walk[-1]), [])
     return DecodedPath(message, codeword, groups, states)

@@ -17,6 +17,7 @@ COUNTS = (
     "bit_errors_squared",
     "iterations",
     "work",
+    "tracebacks",
     "passes",
 )
 
@@ -49,6 +50,7 @@ class Point:
     bit_errors_squared: int = 0
     iterations: int = 0
     work: int = 0
+    tracebacks: int = 0
     passes: int = 0
     seconds: float = 0.0
     ended_by: Optional[str] = None  # "frame_errors", "frames" or "seconds"; None if unfinished

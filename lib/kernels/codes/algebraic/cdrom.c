@@ -127,7 +127,7 @@ static void decode(void *object, const uwa_decoding *frame)
         self->is_erased[i] =
             has_erasures &&
             uwa_is_erased(uwa_symbol_reliability(frame->llr + 8 * i, 8), uwa_erasure_bounds[0]);
-    uwa_report report = {UWA_FRAME_FAILED, 0, 0};
+    uwa_report report = {.status = UWA_FRAME_FAILED};
     bool is_stuck = false;
     size_t last_failures = SIZE_MAX;
     while (report.status == UWA_FRAME_FAILED && report.iterations < self->rounds) {

@@ -114,7 +114,7 @@ static void try_flipping(trials *self, size_t erasures)
 uwa_report uwa_try_corrections(uwa_algebraic_coder *coder, const float *llr, size_t length,
                                bool has_erasures)
 {
-    trials self = {coder, llr, length, {UWA_FRAME_FAILED, 0, 0}, INFINITY};
+    trials self = {coder, llr, length, {.status = UWA_FRAME_FAILED}, INFINITY};
     memcpy(coder->message, coder->word, length * sizeof *coder->word);
     uwa_algebraic_syndromes(&coder->code, coder->word, length, coder->corrector.syndromes);
     size_t erasures = has_erasures ? list_erasures(&self, uwa_erasure_bounds[0]) : 0;

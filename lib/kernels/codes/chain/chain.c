@@ -70,8 +70,7 @@ static void hand_over(const uwa_chain_stage *stage, const uwa_decoding *found, f
             llr[i] = found->message[i] ? -size : size;
         any_failed = any_failed || failed;
         all_valid = all_valid && report->status == UWA_FRAME_VALID;
-        total->iterations += report->iterations;
-        total->work += report->work;
+        uwa_report_add(total, report);
     }
     total->status = any_failed ? UWA_FRAME_FAILED : all_valid ? UWA_FRAME_VALID : total->status;
 }

@@ -7,7 +7,7 @@
 
 enum { MAX_LABELS = 2 << UWA_CONV_MAX_OUTPUTS };
 enum { MAX_EXACT_CIRCLE = 1 << 18 }; /* nodes, with a trellis for each start state */
-static const float max_llr = 60;     /* in probabilities, so that a branch's does not underflow */
+
 static const double impossible = -1e30;
 
 /* The three rules are three arithmetics. */
@@ -55,7 +55,8 @@ static float llr_of(const uwa_bcjr *self, const uwa_soft_frame *frame, size_t t,
     const float llr = j < code->outputs              ? frame->values[t * code->width + j]
                       : frame->prior && t < frame->k ? frame->prior[t]
                                                      : 0;
-    return uwa_saturate(llr, self->rule == UWA_BCJR_PROBABILITIES ? max_llr : UWA_LLR_HUGE);
+    return uwa_saturate(llr,
+                        self->rule == UWA_BCJR_PROBABILITIES ? UWA_BCJR_MAX_LLR : UWA_LLR_HUGE);
 }
 
 UWA_SPECIALIZED void weigh_labels(uwa_bcjr_rule rule, const uwa_bcjr *self,
@@ -104,10 +105,12 @@ UWA_SPECIALIZED void go_forward(uwa_bcjr_rule rule, uwa_bcjr *self, const uwa_so
 
 /* Adds to the evidence for each value of each bit what the labels have gathered. */
 UWA_SPECIALIZED void add_evidence(uwa_bcjr_rule rule, uwa_bcjr *self, size_t t,
-                                  const double *by_label, double scale, size_t first_bit)
+                                  const double *by_label, double scale, size_t wanted)
 {
     const size_t bits = self->code->outputs + 1;
-    for (size_t j = first_bit; j < bits; j++) {
+    for (size_t j = 0; j < bits; j++) {
+        if (j >= wanted && j + 1 < bits)
+            continue;
         double sums[2] = {from_log(rule, impossible), from_log(rule, impossible)};
         for (size_t label = 0; label < (size_t)1 << bits; label++)
             sums[label >> j & 1] = plus(rule, sums[label >> j & 1], by_label[label]);
@@ -143,8 +146,7 @@ UWA_SPECIALIZED void go_backward(uwa_bcjr_rule rule, uwa_bcjr *self, const uwa_s
             earlier[s] = plus(rule, via[0], via[1]);
         }
         if (gathers)
-            add_evidence(rule, self, t, by_label, scale + self->forward_scale[t],
-                         frame->extrinsic ? 0 : self->code->outputs);
+            add_evidence(rule, self, t, by_label, scale + self->forward_scale[t], frame->wanted);
         scale += normalize(rule, earlier, states);
         memcpy(later, earlier, states * sizeof *later);
     }
@@ -181,16 +183,11 @@ void uwa_bcjr_init(uwa_bcjr *self, const uwa_conv_code *code, uwa_bcjr_rule rule
     *self = (uwa_bcjr){code,
                        rule,
                        states,
-                       UWA_NEW(pool, uint16_t, 2 * states * code->inputs),
+                       uwa_conv_make_labels(code, pool),
                        UWA_NEW(pool, double, (most_steps + 1) * states),
                        UWA_NEW(pool, double, most_steps + 1),
                        UWA_NEW(pool, double, 2 * states),
                        UWA_NEW(pool, double, 2 * most_steps * (code->outputs + 1))};
-    for (size_t input = 0; input < code->inputs && !pool->failed; input++)
-        for (size_t bits = 0; bits < 2 * states; bits++)
-            self->labels[2 * input * states + bits] =
-                (uint16_t)(uwa_conv_label(code, bits) | uwa_parity(bits & code->feedback[input])
-                                                            << code->outputs);
 }
 
 uint64_t uwa_bcjr_run(uwa_bcjr *self, const uwa_soft_frame *frame)
@@ -206,7 +203,7 @@ uint64_t uwa_bcjr_run(uwa_bcjr *self, const uwa_soft_frame *frame)
                                              : gather(UWA_BCJR_MAX_LOG, self, frame, steps);
     for (size_t t = 0; t < steps; t++) {
         const double *evidence = self->evidence + 2 * t * bits;
-        for (size_t j = 0; frame->extrinsic && j < code->outputs; j++)
+        for (size_t j = 0; j < frame->wanted; j++)
             frame->extrinsic[t * code->width + j] = uwa_saturate(
                 (float)(evidence[2 * j] - evidence[2 * j + 1] - llr_of(self, frame, t, j)),
                 UWA_LLR_HUGE);

@@ -6,18 +6,13 @@
 #define UWA_CODES_CONV_BCJR_H
 
 #include "codes/conv/code.h"
+#include "codes/conv/soft_frame.h"
 
 /* The first two give the same values, and the first is much the faster. */
 typedef enum { UWA_BCJR_PROBABILITIES, UWA_BCJR_LOG, UWA_BCJR_MAX_LOG } uwa_bcjr_rule;
 
-/* A frame for a decoder with soft output. */
-typedef struct {
-    size_t k;
-    const float *values; /* [steps][width] */
-    const float *prior;  /* [k], or NULL */
-    float *message_llr;  /* out: [k], a posteriori */
-    float *extrinsic;    /* out: [steps][width], or NULL */
-} uwa_soft_frame;
+/* In probabilities an LLR counts as no more than this, so that a branch's does not underflow. */
+#define UWA_BCJR_MAX_LLR 60.0f
 
 typedef struct {
     const uwa_conv_code *code;

@@ -135,8 +135,8 @@ static bool expand(search *self, const node *from)
             to->offered = cost;
         }
         if (!uwa_queue_push(&self->queue,
-                            (uwa_queue_entry){(double)cost + self->outlook[depth], depth,
-                                              2 * (uint32_t)(from - self->nodes) + w}))
+                            (uwa_queue_entry){uwa_queue_cost((double)cost + self->outlook[depth]),
+                                              depth, 2 * (uint32_t)(from - self->nodes) + w}))
             return false;
     }
     return true;

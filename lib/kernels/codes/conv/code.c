@@ -131,6 +131,37 @@ uwa_status uwa_conv_code_init(uwa_conv_code *code, uwa_spec *spec, uwa_error *er
     return read_puncturing(code, spec, error);
 }
 
+uwa_conv_code uwa_conv_systematic_code(const uint64_t *generators, size_t outputs)
+{
+    const size_t length = uwa_bit_length(generators[0]);
+    uwa_conv_code code = {.inputs = 1,
+                          .outputs = outputs,
+                          .width = uwa_round_up(outputs, 2),
+                          .constraint = {length},
+                          .memory = length - 1,
+                          .tail = length - 1,
+                          .feedback = {spread_taps(generators[0], length, 1)},
+                          .is_recursive = true,
+                          .period = 1,
+                          .kept = {(uint8_t)uwa_low_bits(outputs)},
+                          .kept_before = {0, outputs}};
+    for (size_t j = 0; j < outputs; j++)
+        code.taps[j] = spread_taps(generators[j], length, 1);
+    return code;
+}
+
+uint16_t *uwa_conv_make_labels(const uwa_conv_code *code, uwa_pool *pool)
+{
+    const size_t registers = (size_t)2 << code->memory;
+    uint16_t *labels = UWA_NEW(pool, uint16_t, registers * code->inputs);
+    for (size_t input = 0; labels && input < code->inputs; input++)
+        for (size_t bits = 0; bits < registers; bits++)
+            labels[input * registers + bits] =
+                (uint16_t)(uwa_conv_label(code, bits) | uwa_parity(bits & code->feedback[input])
+                                                            << code->outputs);
+    return labels;
+}
+
 size_t uwa_conv_coded_bits(const uwa_conv_code *code, size_t steps)
 {
     const size_t symbols = steps / code->inputs;

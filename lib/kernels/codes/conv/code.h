@@ -42,6 +42,13 @@ typedef struct {
  */
 uwa_status uwa_conv_code_init(uwa_conv_code *code, uwa_spec *spec, uwa_error *error);
 
+/* A terminated code with one input, whose first generator is its feedback: output 0 is systematic.
+ */
+uwa_conv_code uwa_conv_systematic_code(const uint64_t *generators, size_t outputs);
+
+/* labels[inputs][register]: the outputs, and above them the message bit. NULL if the pool fails. */
+uint16_t *uwa_conv_make_labels(const uwa_conv_code *code, uwa_pool *pool);
+
 /* A bit for each output, the first lowest, before any is inverted. */
 static inline unsigned uwa_conv_parities(const uwa_conv_code *code, uint64_t bits)
 {

@@ -3,15 +3,17 @@
 
 #include "codes/conv/encoder.h"
 #include "codes/conv/silence.h"
+#include "codes/conv/sova.h"
 #include "codes/conv/stream.h"
 #include "core/error.h"
 
 enum { USUAL_K = 1024, LENGTHS_BEYOND = 128 /* that are looked at, to name the nearest */ };
-enum { VITERBI, FANO, STACK, LAZY, MLSDA, ASTAR };
+enum { VITERBI, FANO, STACK, LAZY, MLSDA, ASTAR, BCJR, LOGMAP, MAXLOG, SOVA, TSOVA };
 
 static const uwa_conv_decoder *const decoders[] = {
-    &uwa_conv_viterbi, &uwa_conv_fano, &uwa_conv_stack,  &uwa_conv_lazy,  &uwa_conv_mlsda,
-    &uwa_conv_astar,   &uwa_conv_bcjr, &uwa_conv_logmap, &uwa_conv_maxlog};
+    &uwa_conv_viterbi, &uwa_conv_fano,  &uwa_conv_stack, &uwa_conv_lazy,
+    &uwa_conv_mlsda,   &uwa_conv_astar, &uwa_conv_bcjr,  &uwa_conv_logmap,
+    &uwa_conv_maxlog,  &uwa_conv_sova,  &uwa_conv_tsova};
 
 static const uwa_param params[] = {
     {"gen", UWA_PARAM_OCTALS, 0, UINT32_MAX, NULL, "171/133",
@@ -30,15 +32,16 @@ static const uwa_param params[] = {
     {"term", UWA_PARAM_WORD, 0, 0, "zero|trunc|tailbite|stream", "zero",
      "How a frame ends: with a tail to state 0, cut off, or where it began. With stream, blocks "
      "code one endless frame."},
-    {"decoder", UWA_PARAM_WORD, 0, 0, "viterbi|fano|stack|lazy|mlsda|astar|bcjr|logmap|maxlog",
-     NULL,
-     "By default viterbi, or fano past a constraint length of 15. The last three give soft "
+    {"decoder", UWA_PARAM_WORD, 0, 0,
+     "viterbi|fano|stack|lazy|mlsda|astar|bcjr|logmap|maxlog|sova|tsova", NULL,
+     "By default viterbi, or fano past a constraint length of 15. The last five give soft "
      "output."},
     {"metric", UWA_PARAM_WORD, 0, 0, "auto|float|fixed", NULL,
-     "For viterbi: exact floats, or 8 bits with SIMD. By default floats up to 128 message bits."},
+     "For viterbi: exact floats, or 8 bits with SIMD. By default floats up to 128 message bits. "
+     "For sova and tsova: floats, or 16 bits."},
     {"traceback", UWA_PARAM_INT, 1, 1 << 14, NULL, NULL,
      "Steps after which a decision is final: on a stream, and for lazy, mlsda and astar, which are "
-     "exact without it."},
+     "exact without it. For sova and tsova: how far back a competitor is followed."},
     {"limit", UWA_PARAM_INT, 1, 1e7, NULL, NULL,
      "For fano and stack: forward looks for each bit, after which a frame fails. By default "
      "10000."},
@@ -47,6 +50,7 @@ static const uwa_param params[] = {
     {"nodes", UWA_PARAM_INT, 16, 1 << 24, NULL, NULL,
      "For stack, lazy, mlsda and astar: the nodes kept, past which a frame fails. By default 2^19, "
      "or 4 a bit."},
+    UWA_SOVA_PARAMS,
 };
 
 typedef struct {
@@ -89,20 +93,16 @@ static uwa_status choose_length(conv *self, uwa_spec *spec, uwa_pool *pool, size
 static uwa_status check_keys(const uwa_spec *spec, size_t decoder, bool is_stream, uwa_error *error)
 {
     const bool is_best_first = decoder >= LAZY && decoder <= ASTAR;
-    const struct {
-        const char *key;
-        bool applies;
-        const char *needs;
-    } keys[] = {
-        {"metric", decoder == VITERBI, "decoder=viterbi"},
-        {"traceback", is_stream || is_best_first, "term=stream, or decoder=lazy, mlsda or astar"},
+    const bool is_sova = decoder >= SOVA;
+    const uwa_key_rule keys[] = {
+        {"metric", decoder == VITERBI || is_sova, "decoder=viterbi, sova or tsova"},
+        {"traceback", is_stream || is_best_first || is_sova,
+         "term=stream, or decoder=lazy, mlsda, astar, sova or tsova"},
         {"limit", decoder == FANO || decoder == STACK, "decoder=fano or stack"},
         {"delta", decoder == FANO, "decoder=fano"},
         {"nodes", decoder == STACK || is_best_first, "decoder=stack, lazy, mlsda or astar"}};
-    for (size_t i = 0; i < UWA_COUNT_OF(keys); i++)
-        if (uwa_spec_value(spec, keys[i].key)->given && !keys[i].applies)
-            return UWA_FAIL(error, UWA_ERROR_SPEC, "conv: %s does nothing here: it needs %s",
-                            keys[i].key, keys[i].needs);
+    UWA_TRY(uwa_spec_check_keys(spec, keys, UWA_COUNT_OF(keys), error));
+    UWA_TRY(uwa_sova_check_keys(spec, is_sova, decoder == TSOVA, error));
     if (is_stream && decoder != VITERBI)
         return UWA_FAIL(error, UWA_ERROR_SPEC,
                         "conv: only decoder=viterbi decodes a stream: use term=zero");

@@ -45,6 +45,8 @@ void uwa_conv_finish_path(const uwa_conv_code *code, const uwa_decoding *frame, 
     const size_t known = uwa_min(depth, frame->k);
     (void)uwa_conv_read_message(code, start, frame->message, known);
     memset(frame->message + known, 0, frame->k - known);
-    *frame->reports = (uwa_report){
-        depth < frame->k + code->tail ? UWA_FRAME_FAILED : UWA_FRAME_UNCHECKED, 1, work};
+    *frame->reports = (uwa_report){.status = depth < frame->k + code->tail ? UWA_FRAME_FAILED
+                                                                           : UWA_FRAME_UNCHECKED,
+                                   .iterations = 1,
+                                   .work = work};
 }

@@ -27,6 +27,7 @@ typedef struct {
 extern const uwa_conv_decoder uwa_conv_viterbi, uwa_conv_fano, uwa_conv_stack;
 extern const uwa_conv_decoder uwa_conv_lazy, uwa_conv_mlsda, uwa_conv_astar;
 extern const uwa_conv_decoder uwa_conv_bcjr, uwa_conv_logmap, uwa_conv_maxlog;
+extern const uwa_conv_decoder uwa_conv_sova, uwa_conv_tsova;
 
 /* Whether a decoder can visit every state. */
 bool uwa_conv_has_small_trellis(const uwa_conv_code *code);

@@ -4,8 +4,10 @@
 
 #include "core/pool.h"
 
+#include <string.h>
+
 typedef struct {
-    double cost;    /* the least comes first */
+    int64_t cost;   /* the least comes first */
     uint32_t depth; /* and of equals, the deepest */
     uint32_t item;
 } uwa_queue_entry;
@@ -14,6 +16,14 @@ typedef struct {
     uwa_queue_entry *entries;
     size_t count, capacity;
 } uwa_queue;
+
+/* A cost that sorts as `real` does, which must not be negative. */
+static inline int64_t uwa_queue_cost(double real)
+{
+    int64_t bits = 0;
+    memcpy(&bits, &real, sizeof bits);
+    return bits;
+}
 
 /* On failure it sets pool->failed. */
 void uwa_queue_init(uwa_queue *self, size_t capacity, uwa_pool *pool);

@@ -140,8 +140,9 @@ static void decode(void *object, const uwa_decoding *frame)
                                   frame->message, frame->k);
     }
     (void)uwa_conv_read_message(code, start, frame->message, frame->k);
-    *frame->reports = (uwa_report){UWA_FRAME_UNCHECKED, search.passes,
-                                   (uint64_t)search.passes * search.steps << code->memory};
+    *frame->reports = (uwa_report){.status = UWA_FRAME_UNCHECKED,
+                                   .iterations = search.passes,
+                                   .work = (uint64_t)search.passes * search.steps << code->memory};
 }
 
 const uwa_conv_decoder uwa_conv_viterbi = {sizeof(viterbi), init, decode, 0};

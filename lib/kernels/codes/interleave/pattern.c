@@ -25,18 +25,12 @@ size_t uwa_pattern_unit(const uwa_spec *spec)
 
 static uwa_status check_keys(const uwa_spec *spec, uwa_error *error)
 {
-    const struct {
-        const char *key, *word;
-        uwa_interleave_type type;
-    } keys[] = {{"step", "conv", UWA_INTERLEAVE_CONV},
-                {"seed", "random", UWA_INTERLEAVE_RANDOM},
-                {"f1", "qpp", UWA_INTERLEAVE_QPP},
-                {"f2", "qpp", UWA_INTERLEAVE_QPP}};
-    for (size_t i = 0; i < UWA_COUNT_OF(keys); i++)
-        if (uwa_spec_value(spec, keys[i].key)->given && type_of(spec) != keys[i].type)
-            return UWA_FAIL(error, UWA_ERROR_SPEC, "interleave: %s needs type=%s", keys[i].key,
-                            keys[i].word);
-    return UWA_OK;
+    const uwa_interleave_type type = type_of(spec);
+    const uwa_key_rule keys[] = {{"step", type == UWA_INTERLEAVE_CONV, "type=conv"},
+                                 {"seed", type == UWA_INTERLEAVE_RANDOM, "type=random"},
+                                 {"f1", type == UWA_INTERLEAVE_QPP, "type=qpp"},
+                                 {"f2", type == UWA_INTERLEAVE_QPP, "type=qpp"}};
+    return uwa_spec_check_keys(spec, keys, UWA_COUNT_OF(keys), error);
 }
 
 static uwa_status choose_sizes(uwa_pattern *self, uwa_spec *spec, uwa_error *error)

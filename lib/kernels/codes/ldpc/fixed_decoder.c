@@ -129,6 +129,7 @@ void uwa_ldpc_fixed_decode(uwa_ldpc_fixed_decoder *self, const uwa_decoding *fra
     write_soft_outputs(self, frame, gain);
     if (frame->state)
         save_state(self, gain, frame->state);
-    *frame->reports = (uwa_report){outcome.valid ? UWA_FRAME_VALID : UWA_FRAME_FAILED,
-                                   outcome.iterations, outcome.iterations * self->edges};
+    *frame->reports = (uwa_report){.status = outcome.valid ? UWA_FRAME_VALID : UWA_FRAME_FAILED,
+                                   .iterations = outcome.iterations,
+                                   .work = outcome.iterations * self->edges};
 }

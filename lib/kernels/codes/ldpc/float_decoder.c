@@ -132,7 +132,7 @@ static void write_outputs(const uwa_ldpc_float_decoder *self, const uwa_decoding
 void uwa_ldpc_float_decode(uwa_ldpc_float_decoder *self, const uwa_decoding *frame)
 {
     const float gain = begin(self, frame);
-    uwa_report report = {UWA_FRAME_FAILED, 0, 0};
+    uwa_report report = {.status = UWA_FRAME_FAILED};
     while (report.status != UWA_FRAME_VALID && report.iterations < self->settings.max_iterations) {
         iterate(self);
         report.work += self->graph->start[self->graph->checks];

@@ -57,11 +57,11 @@ static uwa_report trap_burst(const uwa_linear_coder *self, const float *llr, uin
         if (syndrome >> self->burst == 0) {
             for (size_t bit = 0; bit < self->burst; bit++)
                 word[(n - 1 - bit + turn) % n] ^= syndrome >> bit & 1;
-            return (uwa_report){UWA_FRAME_VALID, 1, n + turn};
+            return (uwa_report){.status = UWA_FRAME_VALID, .iterations = 1, .work = n + turn};
         }
         syndrome = uwa_polynomial_shift(syndrome, self->polynomial);
     }
-    return (uwa_report){UWA_FRAME_FAILED, 1, 2 * n};
+    return (uwa_report){.status = UWA_FRAME_FAILED, .iterations = 1, .work = 2 * n};
 }
 
 void uwa_linear_coder_decode(void *object, const uwa_decoding *frame)

@@ -93,7 +93,8 @@ static void search_trellis(uwa_soft_ml *self, const float *llr, uint8_t *word)
 uwa_report uwa_soft_ml_decode(uwa_soft_ml *self, const float *llr, uint8_t *word)
 {
     (self->by_transform ? correlate : search_trellis)(self, llr, word);
-    return (uwa_report){UWA_FRAME_UNCHECKED, 1,
-                        (uint64_t)self->size *
-                            (self->by_transform ? self->code->k : self->code->n)};
+    return (uwa_report){.status = UWA_FRAME_UNCHECKED,
+                        .iterations = 1,
+                        .work = (uint64_t)self->size *
+                                (self->by_transform ? self->code->k : self->code->n)};
 }

@@ -75,8 +75,9 @@ uwa_report uwa_syndrome_table_decode(const uwa_syndrome_table *self, const float
 {
     for (unsigned trial = 0; trial < 4; trial++)
         if (attempt(self, llr, uwa_erasure_bounds[trial / 2], trial % 2, word))
-            return (uwa_report){UWA_FRAME_VALID, trial + 1, self->code->n};
+            return (uwa_report){
+                .status = UWA_FRAME_VALID, .iterations = trial + 1, .work = self->code->n};
     for (size_t i = 0; i < self->code->n; i++)
         word[i] = llr[i] < 0;
-    return (uwa_report){UWA_FRAME_FAILED, 4, self->code->n};
+    return (uwa_report){.status = UWA_FRAME_FAILED, .iterations = 4, .work = self->code->n};
 }

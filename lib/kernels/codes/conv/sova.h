@@ -1,0 +1,60 @@
+/*
+ * The soft-output Viterbi algorithm (Hagenauer and Hoeher, "A Viterbi Algorithm with Soft-Decision
+ * Outputs and its Applications"), and T-SOVA (Huang and others, "Trimming Soft-Input Soft-Output
+ * Viterbi Algorithms"), which searches lazily and follows only the closest competitors.
+ */
+#ifndef UWA_CODES_CONV_SOVA_H
+#define UWA_CODES_CONV_SOVA_H
+
+#include "codes/conv/decoder.h"
+#include "codes/conv/queue.h"
+#include "codes/conv/soft_frame.h"
+
+/* Beside `metric` and `traceback`, which each family words for itself. */
+/* clang-format off */
+#define UWA_SOVA_PARAMS \
+    {"variant", UWA_PARAM_WORD, 0, 0, "tuned|published", NULL, \
+     "For sova and tsova: our rule for bits that no competitor reaches, and our defaults; or the " \
+     "source's."}, \
+    {"m", UWA_PARAM_INT, 1, 1024, NULL, NULL, \
+     "For tsova: it follows one competitor for every m steps. By default 8."}, \
+    {"window", UWA_PARAM_INT, 0, 1 << 14, NULL, NULL, \
+     "For tsova: the search drops what is more steps than this behind its front. With 0, nothing."}, \
+    {"theta1", UWA_PARAM_REAL, 0.1, 2, NULL, NULL, \
+     "For sova and tsova: an extrinsic LLR is theta2 (theta1 output - input)."}, \
+    {"theta2", UWA_PARAM_REAL, 0.1, 2, NULL, NULL, "For sova and tsova."}
+/* clang-format on */
+
+enum { UWA_SOVA_GROUP = 8 /* a label is priced three bits at a time */ };
+
+typedef struct {
+    const uwa_conv_code *code;
+    bool is_trimmed, is_published, is_fixed;
+    size_t m, window, traceback;
+    float theta1, theta2; /* the second is for the caller to apply */
+    size_t states, bits;  /* of a label: the outputs, and then the message bit */
+    size_t systematic;    /* the output that equals the message bit, or that bit itself */
+    size_t groups;
+    uint16_t *labels;
+    uwa_queue queue;
+
+    uint8_t *marks;      /* [steps + 1][states] */
+    uint32_t *path;      /* [steps]: the best one's register */
+    uint16_t *unreached; /* [steps]: the bits of its label that have no margin yet */
+    void *costs;   /* [steps + 1][states], in the arithmetic's own type, as are the next two */
+    void *prices;  /* [steps][groups][UWA_SOVA_GROUP]: what a branch pays for its label */
+    void *margins; /* [steps][bits]: by how much the best path beats one with another bit */
+
+    size_t k, steps; /* with a tail that brings every path to state 0, whether it is sent or not */
+} uwa_sova;
+
+uwa_status uwa_sova_check_keys(const uwa_spec *spec, bool is_sova, bool is_trimmed,
+                               uwa_error *error);
+uwa_status uwa_sova_init(uwa_sova *self, const uwa_conv_setup *setup, bool is_trimmed,
+                         uwa_error *error);
+
+/* Each adds its work and its tracebacks to the report. */
+void uwa_sova_run_float(uwa_sova *self, const uwa_soft_frame *frame, uwa_report *report);
+void uwa_sova_run_fixed(uwa_sova *self, const uwa_soft_frame *frame, uwa_report *report);
+
+#endif

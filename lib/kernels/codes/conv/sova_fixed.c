@@ -1,0 +1,32 @@
+/*
+ * SOVA and T-SOVA in integers, on inputs of 16 bits. The source keeps a path's sum in 32 bits, and
+ * subtracts a constant before it overflows. In 64 the differences are the same, and it never does.
+ */
+#include "codes/conv/sova.h"
+#include "codes/fixed_point.h"
+
+typedef int64_t metric;
+
+enum { TYPICAL = 128 /* steps, which leaves room for priors 256 times as large */ };
+
+static float choose_gain(float typical)
+{
+    return TYPICAL / typical;
+}
+
+static metric to_metric(float llr)
+{
+    return lrintf(uwa_saturate(llr, INT16_MAX));
+}
+
+static int64_t rank(metric cost)
+{
+    return cost;
+}
+
+#include "codes/conv/sova_steps.h"
+
+void uwa_sova_run_fixed(uwa_sova *self, const uwa_soft_frame *frame, uwa_report *report)
+{
+    run(self, frame, report);
+}

@@ -1,0 +1,52 @@
+/*
+ * Max-Log-MAP in 16 bits, on up to 32 windows of a frame side by side. A row holds one step of each
+ * window. Every variant gives the same bits.
+ */
+#ifndef UWA_CODES_TURBO_MAX_LOG_H
+#define UWA_CODES_TURBO_MAX_LOG_H
+
+#include <uwa/types.h>
+
+enum { UWA_ROW = 32, UWA_MAX_LOG_STATES = 16, UWA_MAX_LOG_OUTPUTS = 4 };
+
+typedef int8_t uwa_row[UWA_ROW];
+
+/* The cost of each state in each window. Only their differences mean anything. */
+typedef struct {
+    int16_t of[UWA_MAX_LOG_STATES][UWA_ROW];
+} uwa_edge;
+
+/* One component decoder's trellis and rows. A bit of 1 costs its LLR. */
+typedef struct {
+    size_t memory, outputs, windows;
+    uint32_t taps;          /* a byte for each output, the first lowest */
+    const uint16_t *labels; /* [register] */
+    int16_t scale;          /* of extrinsic values, in units of 2^-15 */
+    uwa_row *llr[UWA_MAX_LOG_OUTPUTS];
+    uwa_row *prior;
+    uwa_row *extrinsic[UWA_MAX_LOG_OUTPUTS]; /* out; the first leaves out the prior too */
+    uwa_row *posterior;                      /* out, of the message bit */
+    int16_t *forward;                        /* room for [rows][states][UWA_ROW] */
+    int16_t *posteriors;                     /* and for [rows][UWA_MAX_LOG_OUTPUTS][UWA_ROW] */
+} uwa_max_log;
+
+/* A sweep goes forward from *start and back from *end, over `count` rows from `first`. */
+typedef struct {
+    size_t first, count;
+    size_t margin; /* it leaves in each the costs that it had so many rows before it finished */
+    uwa_edge *start, *end;
+    bool gives_posterior, gives_parities;
+} uwa_sweep;
+
+typedef struct {
+    /* Takes *start through the last `margin` rows, and *end back through the first. */
+    void (*warm_up)(const uwa_max_log *part, const uwa_sweep *sweep);
+    void (*sweep)(const uwa_max_log *part, const uwa_sweep *sweep);
+    /* to[t][w] = from[rows[t]][lanes[t][w]] */
+    void (*permute)(const uwa_row *from, const uint32_t *rows, const uwa_row *lanes, size_t count,
+                    uwa_row *to);
+} uwa_max_log_kernels;
+
+extern const uwa_max_log_kernels uwa_max_log_scalar, uwa_max_log_avx2, uwa_max_log_avx512;
+
+#endif

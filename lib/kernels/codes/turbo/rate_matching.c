@@ -1,0 +1,153 @@
+/*
+ * Each step sends the message bit, the first part's parities and then the second's. CCSDS goes on
+ * so through the tail. LTE sends the first part's tail and then the second's, each with its inputs,
+ * and neither counts towards the rate.
+ */
+#include "codes/turbo/rate_matching.h"
+
+#include "core/error.h"
+#include "core/random.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_STREAMS = 2 * UWA_CONV_MAX_OUTPUTS, THIRD = 3 /* among the rates */ };
+
+double uwa_turbo_rate(const uwa_spec *spec, double if_absent)
+{
+    const char *word = UWA_TURBO_RATES;
+    if (!uwa_spec_value(spec, "rate")->count)
+        return if_absent;
+    for (int before = (int)uwa_spec_number(spec, "rate", 0); before > 0; before--)
+        word += strcspn(word, "|") + 1;
+    char *slash = NULL;
+    const double message_bits = (double)strtol(word, &slash, 10);
+    return message_bits / (double)strtol(slash + 1, NULL, 10);
+}
+
+static size_t stream_count(const uwa_turbo_code *code)
+{
+    return code->parts[0].outputs + code->parts[1].outputs - 1;
+}
+
+static size_t body_steps(const uwa_turbo_code *code)
+{
+    return code->standard == UWA_TURBO_CCSDS ? code->steps : code->k;
+}
+
+/* The parity stream of a bit, counted from 1; 0 if it is never dropped. */
+static size_t stream_of(const uwa_turbo_code *code, uwa_turbo_place place)
+{
+    return place.step >= body_steps(code) || place.output == 0
+               ? 0
+               : place.output + place.part * (code->parts[0].outputs - 1);
+}
+
+static void list_bits(uwa_turbo_code *code, const uwa_value *pattern)
+{
+    const size_t first_outputs = code->parts[0].outputs;
+    for (uint32_t t = 0; t < body_steps(code); t++)
+        for (size_t stream = 0; stream < stream_count(code); stream++) {
+            const bool part = stream >= first_outputs;
+            if (!pattern->given || uwa_value_bit(pattern, stream, t % pattern->columns))
+                code->places[code->distinct++] =
+                    (uwa_turbo_place){t, part, (uint8_t)(stream - part * (first_outputs - 1))};
+        }
+    for (uint8_t part = 0; part < 2; part++)
+        for (uint32_t t = (uint32_t)body_steps(code); t < code->steps; t++)
+            for (uint8_t j = 0; j < code->parts[part].outputs; j++)
+                code->places[code->distinct++] = (uwa_turbo_place){t, part, j};
+}
+
+/*
+ * The place of number `pick` among `count` parities of which `kept` stay: evenly spread, with the
+ * streams taking turns. At a stride near a multiple of the feedback's period every one would see
+ * the same phase of it, and miss the same light codewords, so there each is moved at random.
+ */
+static size_t place_kept(const uwa_turbo_code *code, size_t stream, size_t pick, size_t kept,
+                         size_t count)
+{
+    const uint64_t streams = stream_count(code) - 1;
+    const size_t period = uwa_low_bits(code->parts[0].memory);
+    const size_t stride = (count + kept / 2) / kept;
+    uint64_t seed = pick * MAX_STREAMS + stream;
+    if (stride % period == 0)
+        return (size_t)((uint64_t)pick * count / kept + uwa_splitmix64(&seed) % (count / kept));
+    return (size_t)((pick * streams + stream - 1) * count / (kept * streams));
+}
+
+static uwa_status drop_parities(uwa_turbo_code *code, uwa_error *error)
+{
+    size_t counts[MAX_STREAMS] = {0};
+    size_t kept[MAX_STREAMS] = {0};
+    for (size_t i = 0; i < code->distinct; i++)
+        counts[stream_of(code, code->places[i])]++;
+    const size_t least = uwa_max(counts[0], code->k);
+    if (code->n < least)
+        return UWA_FAIL(error, UWA_ERROR_SPEC, "turbo: k=%zu needs n=%zu or more", code->k, least);
+    for (size_t stream = 1, left = code->n - counts[0], among = code->distinct - counts[0];
+         among > 0; left -= kept[stream], among -= counts[stream], stream++)
+        kept[stream] = (size_t)(((uint64_t)left * counts[stream] + among - 1) / among);
+
+    size_t seen[MAX_STREAMS] = {0};
+    size_t picked[MAX_STREAMS] = {0};
+    for (size_t i = 0, sent = 0; i < code->distinct; i++) {
+        const size_t s = stream_of(code, code->places[i]);
+        if (s == 0 || (picked[s] < kept[s] &&
+                       seen[s] == place_kept(code, s, picked[s], kept[s], counts[s]))) {
+            code->places[sent++] = code->places[i];
+            picked[s]++;
+        }
+        seen[s]++;
+    }
+    code->distinct = code->n;
+    return UWA_OK;
+}
+
+/* Whole copies, and then a part of one that is spread evenly over the steps and the streams. */
+static void repeat_bits(uwa_turbo_code *code)
+{
+    const size_t streams = stream_count(code);
+    const size_t whole = code->n / code->distinct * code->distinct - code->distinct;
+    const size_t rest = code->n % code->distinct;
+    for (size_t i = 0; i < whole; i++)
+        code->repeats[i] = (uint32_t)(i % code->distinct);
+    for (size_t i = 0; i < rest; i++) {
+        const size_t even = (size_t)((uint64_t)i * code->distinct / rest);
+        const size_t step = even / streams;
+        const size_t turned = step * streams + (even + step) % streams;
+        code->repeats[whole + i] = (uint32_t)(step < code->distinct / streams ? turned : even);
+    }
+}
+
+uwa_status uwa_turbo_match_rate(uwa_turbo_code *code, uwa_spec *spec, uwa_pool *pool,
+                                uwa_error *error)
+{
+    const uwa_value *pattern = uwa_spec_value(spec, "puncture");
+    if (pattern->given && pattern->count != stream_count(code))
+        return UWA_FAIL(error, UWA_ERROR_SPEC,
+                        "turbo: puncture needs a row for the message and one for each parity: %zu, "
+                        "not %zu",
+                        stream_count(code), pattern->count);
+    code->places = UWA_NEW(pool, uwa_turbo_place, code->steps * (stream_count(code) + 1));
+    if (pool->failed)
+        return UWA_OUT_OF_MEMORY(error);
+    list_bits(code, pattern);
+    if (!pattern->given && !uwa_spec_value(spec, "gen")->given && !uwa_spec_value(spec, "n")->given)
+        (void)uwa_spec_default(spec, "rate", THIRD);
+    const double rate = uwa_turbo_rate(spec, 0);
+    const size_t tails = (code->steps - body_steps(code)) * (stream_count(code) + 1);
+    code->n = (size_t)uwa_spec_number(spec, "n",
+                                      rate > 0 && !pattern->given
+                                          ? round((double)body_steps(code) / rate) + (double)tails
+                                          : (double)code->distinct);
+    if (code->n < code->distinct)
+        return drop_parities(code, error);
+    if (code->distinct < code->k)
+        return UWA_FAIL(error, UWA_ERROR_SPEC,
+                        "turbo: it sends fewer bits than it takes: a 1 in puncture keeps a bit");
+    code->repeats = UWA_NEW(pool, uint32_t, code->n - code->distinct + 1);
+    if (code->repeats)
+        repeat_bits(code);
+    return UWA_OK;
+}

@@ -1,0 +1,347 @@
+/*
+ * The frame is cut into windows, which are decoded side by side. Each starts from its neighbour's
+ * costs of the iteration before, brought up to date over a margin of steps. Known zeros in front
+ * fill the first window, and the tail lies in rows of its own, after the last.
+ *
+ * The cut depends on the code alone, so the result does not depend on the width of a vector.
+ */
+#include "codes/fixed_point.h"
+#include "codes/turbo/engine.h"
+#include "codes/turbo/max_log.h"
+#include "core/dispatch.h"
+#include "core/error.h"
+
+#include <string.h>
+
+enum { RUN = 16 /* lanes that are gathered without a branch */ };
+enum { UNREACHED = 4096 /* the cost of a state that the encoder cannot be in */ };
+
+/* Takes one part's rows into the other's order. A QPP keeps each row together. */
+typedef struct {
+    uint32_t *cells; /* [length][UWA_ROW] */
+    uint32_t *rows;  /* [length], or NULL */
+    uwa_row *lanes;
+} reordering;
+
+typedef struct {
+    const uwa_turbo_code *code;
+    uwa_isa isa;
+    const uwa_max_log_kernels *kernels;
+    size_t windows, length, rows, padding, margin; /* rows count the tail, and length does not */
+    double typical;                                /* steps in a typical LLR */
+    uwa_max_log parts[2];
+    reordering into[2];
+    uwa_edge starts[2], ends[2], final[2]; /* the last is where the tail leaves the last window */
+    uwa_row *inputs, *outputs;             /* [2][UWA_MAX_LOG_OUTPUTS][rows] */
+    uint32_t *cells;                       /* [distinct]: each bit's place in those */
+    uwa_row *spare, *message_prior;
+    uint32_t *sources; /* the other way, where `distinct` is a bit that is not sent, and one more a
+                          known 0 */
+    int8_t *fixed;     /* [distinct + 2] */
+    int16_t *room;
+    float gain;
+} windowed;
+
+bool uwa_turbo_has_windows(const uwa_turbo_code *code)
+{
+    return code->parts[0].memory >= 2 && 1u << code->parts[0].memory <= UWA_MAX_LOG_STATES &&
+           uwa_max(code->parts[0].outputs, code->parts[1].outputs) <= UWA_MAX_LOG_OUTPUTS;
+}
+
+static size_t cell_of(const windowed *self, size_t step)
+{
+    if (step >= self->code->k)
+        return (self->length + step - self->code->k) * UWA_ROW + self->windows - 1;
+    return (step + self->padding) % self->length * UWA_ROW + (step + self->padding) / self->length;
+}
+
+/* Where parities are few, a decoder takes longer to find its state. */
+static void cut_windows(windowed *self)
+{
+    const uwa_turbo_code *code = self->code;
+    const double rate = fmin((double)code->k / (double)code->distinct, 0.9);
+    const double slowness = fmax(rate / (1 - rate), 0.5) * (double)code->parts[0].memory;
+    self->windows = UWA_ROW;
+    while (self->windows > 1 && code->k < self->windows * (self->windows == UWA_ROW ? 128 : 32))
+        self->windows /= 2;
+    self->length = uwa_divide_up(code->k, self->windows);
+    self->padding = self->length * self->windows - code->k;
+    self->rows = self->length + code->parts[0].tail;
+    self->margin = self->windows == 1 ? 0 : uwa_min((size_t)(10 * slowness), self->length - 1);
+    self->typical = 5 + 16 * rate;
+}
+
+static void plan_reordering(windowed *self, size_t part, uwa_pool *pool)
+{
+    reordering *plan = &self->into[part];
+    *plan =
+        (reordering){UWA_NEW(pool, uint32_t, self->length * UWA_ROW),
+                     UWA_NEW(pool, uint32_t, self->length), UWA_NEW(pool, uwa_row, self->length)};
+    if (pool->failed)
+        return;
+    for (uint32_t cell = 0; cell < self->length * UWA_ROW; cell++)
+        plan->cells[cell] = cell;
+    for (size_t t = 0; t < self->code->k; t++) {
+        const size_t cells[2] = {cell_of(self, self->code->permutation[t]), cell_of(self, t)};
+        plan->cells[cells[part]] = (uint32_t)cells[1 - part];
+    }
+    bool keeps_rows = true;
+    for (size_t t = 0; t < self->length; t++) {
+        const uint32_t *cells = plan->cells + t * UWA_ROW;
+        plan->rows[t] = cells[0] / UWA_ROW;
+        for (size_t w = 0; w < UWA_ROW; w++) {
+            keeps_rows = keeps_rows && (w >= self->windows || cells[w] / UWA_ROW == plan->rows[t]);
+            plan->lanes[t][w] = (int8_t)(cells[w] % UWA_ROW);
+        }
+    }
+    plan->rows = keeps_rows ? plan->rows : NULL;
+}
+
+static void gather(const int8_t *from, const uint32_t *cells, size_t rows, size_t windows,
+                   uwa_row *to)
+{
+    for (size_t first = 0; first < windows; first += RUN)
+        for (size_t t = 0; t < rows; t++)
+#pragma GCC unroll 16
+            for (size_t w = 0; w < RUN; w++)
+                to[t][first + w] = from[cells[t * UWA_ROW + first + w]];
+}
+
+static void reorder(const windowed *self, size_t part, uwa_row *from, uwa_row *to)
+{
+    const reordering plan = self->into[part];
+    const size_t length = self->length;
+    if (plan.rows) {
+        self->kernels->permute((const uwa_row *)from, plan.rows, (const uwa_row *)plan.lanes,
+                               length, to);
+        return;
+    }
+    gather((const int8_t *)from, plan.cells, length, self->windows, to);
+}
+
+static void set_up_part(windowed *self, size_t index, const uwa_conv_setup *setup)
+{
+    const uwa_conv_code *code = &self->code->parts[index];
+    uwa_max_log *part = &self->parts[index];
+    *part = (uwa_max_log){
+        .memory = code->memory,
+        .outputs = code->outputs,
+        .windows = self->windows,
+        .labels = self->code->labels[index],
+        .scale = (int16_t)fmin(uwa_spec_number(setup->spec, "scale", 1) * 0x1p15, INT16_MAX),
+        .prior = UWA_NEW(setup->pool, uwa_row, self->rows),
+        .posterior = UWA_NEW(setup->pool, uwa_row, self->rows),
+        .forward = self->room,
+        .posteriors = self->room + self->rows * UWA_MAX_LOG_STATES * UWA_ROW};
+    for (size_t j = 0; j < UWA_MAX_LOG_OUTPUTS; j++) {
+        part->taps |= (uint32_t)code->taps[j] << 8 * j;
+        part->llr[j] = self->inputs + (index * UWA_MAX_LOG_OUTPUTS + j) * self->rows;
+        part->extrinsic[j] = self->outputs + (index * UWA_MAX_LOG_OUTPUTS + j) * self->rows;
+    }
+    plan_reordering(self, index, setup->pool);
+}
+
+static void place_bits(windowed *self)
+{
+    const uwa_turbo_code *code = self->code;
+    const size_t block = self->rows * UWA_ROW;
+    for (size_t cell = 0; cell < block * 2 * UWA_MAX_LOG_OUTPUTS; cell++)
+        self->sources[cell] = (uint32_t)code->distinct +
+                              (cell % UWA_ROW == 0 && cell % block / UWA_ROW < self->padding);
+    self->fixed[code->distinct + 1] = INT8_MAX;
+    for (uint32_t i = 0; i < code->distinct; i++) {
+        const uwa_turbo_place at = code->places[i];
+        const size_t output = (size_t)at.part * UWA_MAX_LOG_OUTPUTS + at.output;
+        self->cells[i] = (uint32_t)(output * block + cell_of(self, at.step));
+        self->sources[self->cells[i]] = i;
+    }
+}
+
+static uwa_status init(void *object, const uwa_turbo_code *code, const uwa_conv_setup *setup,
+                       uwa_error *error)
+{
+    windowed *self = object;
+    uwa_pool *pool = setup->pool;
+    self->code = code;
+    self->isa = setup->info->isa = setup->spec->options.isa;
+    self->kernels = UWA_DISPATCH(uwa_max_log, self->isa);
+    cut_windows(self);
+    self->inputs = UWA_NEW(pool, uwa_row, self->rows * 2 * UWA_MAX_LOG_OUTPUTS);
+    self->outputs = UWA_NEW(pool, uwa_row, self->rows * 2 * UWA_MAX_LOG_OUTPUTS);
+    self->cells = UWA_NEW(pool, uint32_t, code->distinct);
+    self->spare = UWA_NEW(pool, uwa_row, self->rows);
+    self->message_prior = UWA_NEW(pool, uwa_row, self->rows);
+    self->fixed = UWA_NEW(pool, int8_t, code->distinct + 2);
+    self->sources = UWA_NEW(pool, uint32_t, self->rows * 2 * UWA_MAX_LOG_OUTPUTS * UWA_ROW);
+    self->room =
+        UWA_NEW(pool, int16_t, self->rows * (UWA_MAX_LOG_STATES + UWA_MAX_LOG_OUTPUTS) * UWA_ROW);
+    if (pool->failed)
+        return UWA_OUT_OF_MEMORY(error);
+    place_bits(self);
+    set_up_part(self, 0, setup);
+    set_up_part(self, 1, setup);
+    return UWA_OK;
+}
+
+/* values[k], in the message's order, as the first part's rows. */
+static void take_floats(windowed *self, const float *values, uwa_row *rows)
+{
+    uwa_llr_quantize(self->isa, values, self->code->k, self->gain, self->fixed);
+    for (size_t w = 0, i = 0; w < self->windows; w++)
+        for (size_t t = w ? 0 : self->padding; t < self->length; t++)
+            rows[t][w] = self->fixed[i++];
+}
+
+static void give_floats(const windowed *self, uwa_row *rows, float *values)
+{
+    const float step = 1 / self->gain;
+    for (size_t w = 0; w < self->windows; w++)
+        for (size_t t = w ? 0 : self->padding; t < self->length; t++)
+            *values++ = step * (float)rows[t][w];
+}
+
+static void start_in_zero(uwa_edge *edge, size_t w)
+{
+    for (size_t s = 0; s < UWA_MAX_LOG_STATES; s++)
+        edge->of[s][w] = s ? UNREACHED : 0;
+}
+
+/* Takes *start through the tail, and leaves in `final` the costs on the way back. */
+static void sweep_tail(windowed *self, size_t part, uwa_edge *start, bool gives_parities)
+{
+    const uwa_sweep sweep = {self->length,  self->rows - self->length, 0,
+                             start,         &self->final[part],        false,
+                             gives_parities};
+    memset(sweep.end, 0, sizeof *sweep.end);
+    start_in_zero(sweep.end, self->windows - 1);
+    self->kernels->sweep(&self->parts[part], &sweep);
+}
+
+static void load(void *object, const float *llr, const float *message_prior)
+{
+    windowed *self = object;
+    const size_t distinct = self->code->distinct;
+    int8_t *inputs = (int8_t *)self->inputs;
+    uwa_llr_survey survey = {0};
+    uwa_llr_survey_sample(&survey, self->isa, llr, distinct);
+    self->gain = (float)(self->typical / uwa_llr_typical(&survey));
+    uwa_llr_quantize(self->isa, llr, distinct, self->gain, self->fixed);
+    for (size_t part = 0; part < 2; part++)
+        for (size_t j = 0; j < self->parts[part].outputs; j++) {
+            const size_t first = part == 1 && j == 0 ? self->length : 0; /* the rest is reordered */
+            uwa_row *rows = self->parts[part].llr[j] + first;
+            gather(self->fixed, self->sources + (rows - self->inputs) * UWA_ROW, self->rows - first,
+                   self->windows, rows);
+        }
+    memset(self->message_prior, 0, self->length * sizeof(uwa_row));
+    if (message_prior)
+        take_floats(self, message_prior, self->message_prior);
+    for (size_t i = 0; message_prior && i < self->length * UWA_ROW; i++)
+        inputs[i] =
+            (int8_t)uwa_saturate((float)(inputs[i] + ((int8_t *)self->message_prior)[i]), INT8_MAX);
+    reorder(self, 1, self->parts[0].llr[0], self->parts[1].llr[0]);
+    for (size_t part = 0; part < 2; part++) {
+        memset(self->parts[part].extrinsic[0], 0, self->length * sizeof(uwa_row));
+        memset(&self->starts[part], 0, sizeof(uwa_edge));
+        sweep_tail(self, part, &self->starts[part], false);
+        memset(&self->starts[part], 0, sizeof(uwa_edge));
+        memset(&self->ends[part], 0, sizeof(uwa_edge));
+    }
+}
+
+static void sweep_windows(windowed *self, size_t index, bool decides, bool gives_parities,
+                          uwa_report *report)
+{
+    const uwa_max_log *part = &self->parts[index];
+    const size_t last = self->windows - 1;
+    const uwa_sweep sweep = {
+        0,       self->length,  self->margin, &self->starts[index], &self->ends[index],
+        decides, gives_parities};
+    reorder(self, index, self->parts[1 - index].extrinsic[0], part->prior);
+    self->kernels->warm_up(part, &sweep);
+    memmove(&sweep.start->of[0][1], sweep.start, sizeof(uwa_edge) - sizeof(int16_t));
+    memmove(sweep.end, &sweep.end->of[0][1], sizeof(uwa_edge) - sizeof(int16_t));
+    start_in_zero(sweep.start, 0);
+    for (size_t s = 0; s < UWA_MAX_LOG_STATES; s++)
+        sweep.end->of[s][last] = self->final[index].of[s][last];
+    self->kernels->sweep(part, &sweep);
+    report->work += (uint64_t)self->code->steps << part->memory;
+}
+
+static void run(void *object, size_t part, bool decides, uwa_report *report)
+{
+    sweep_windows(object, part, decides, false, report);
+}
+
+static bool agrees(void *object)
+{
+    windowed *self = object;
+    const int8_t weak = (int8_t)self->typical;
+    int8_t doubts[UWA_ROW] = {0};
+    reorder(self, 1, self->parts[0].posterior, self->spare);
+    for (size_t t = 0; t < self->length; t++) {
+        const int8_t *first = self->spare[t];
+        const int8_t *second = self->parts[1].posterior[t];
+        for (size_t w = 0; w < UWA_ROW; w++)
+            doubts[w] |= (int8_t)(((first[w] ^ second[w]) < 0) |
+                                  ((second[w] <= weak) & (second[w] >= -weak)));
+    }
+    return !memchr(doubts, 1, self->windows);
+}
+
+static void decide(void *object, uint8_t *message, float *message_llr)
+{
+    windowed *self = object;
+    const size_t length = self->length;
+    uwa_row *rows = self->spare;
+    reorder(self, 0, self->parts[1].posterior, rows);
+    for (size_t w = 0; w < self->windows; w++)
+#pragma GCC unroll 8
+        for (size_t t = w ? 0 : self->padding; t < length; t++)
+            *message++ = rows[t][w] < 0;
+    if (message_llr)
+        give_floats(self, rows, message_llr);
+}
+
+static void explain(void *object, float *extrinsic, uwa_report *report)
+{
+    windowed *self = object;
+    const float step = 1 / self->gain;
+    for (size_t part = 0; part < 2; part++) {
+        sweep_windows(self, part, false, true, report);
+        uwa_edge start = self->starts[part];
+        self->kernels->warm_up(&self->parts[part], &(uwa_sweep){.count = self->length,
+                                                                .margin = self->margin,
+                                                                .start = &start,
+                                                                .end = &self->ends[part]});
+        sweep_tail(self, part, &start, true);
+    }
+    reorder(self, 0, self->parts[1].extrinsic[0], self->spare);
+    for (size_t i = 0; i < self->code->distinct; i++) {
+        const size_t cell = self->cells[i];
+        const int others = cell < self->length * UWA_ROW ? ((int8_t *)self->spare)[cell] +
+                                                               ((int8_t *)self->message_prior)[cell]
+                                                         : 0;
+        extrinsic[i] = step * (float)(((int8_t *)self->outputs)[cell] + others);
+    }
+}
+
+static void get_extrinsic(void *object, size_t part, float *extrinsic)
+{
+    windowed *self = object;
+    if (part == 1)
+        reorder(self, 0, self->parts[1].extrinsic[0], self->spare);
+    give_floats(self, part ? self->spare : self->parts[0].extrinsic[0], extrinsic);
+}
+
+static void set_extrinsic(void *object, size_t part, const float *extrinsic)
+{
+    windowed *self = object;
+    memset(self->spare, 0, self->length * sizeof(uwa_row));
+    take_floats(self, extrinsic, part ? self->spare : self->parts[0].extrinsic[0]);
+    if (part == 1)
+        reorder(self, 1, self->spare, self->parts[1].extrinsic[0]);
+}
+
+const uwa_turbo_engine uwa_turbo_windowed = {
+    sizeof(windowed), init, load, run, agrees, decide, explain, get_extrinsic, set_extrinsic};

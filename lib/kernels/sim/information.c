@@ -1,0 +1,42 @@
+#include "sim/information.h"
+
+#include "core/maths.h"
+
+#include <string.h>
+
+void uwa_information_add(uwa_information *self, const uint8_t *bits, const float *llr, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint32_t word = 0;
+        memcpy(&word, &llr[i], sizeof word);
+        if (fabsf(llr[i]) > 0)
+            self->counts[(3 * (word >> 16 & 0x7FFF)) >> 7][word >> 31 != bits[i]]++;
+    }
+    self->total += count;
+}
+
+/* Each magnitude is a binary symmetric channel of its own. */
+double uwa_information_get(const uwa_information *self)
+{
+    double sum = 0;
+    for (size_t bin = 0; bin < UWA_INFORMATION_BINS; bin++) {
+        const double both = (double)(self->counts[bin][0] + self->counts[bin][1]);
+        for (size_t side = 0; side < 2; side++) {
+            const double count = (double)self->counts[bin][side];
+            sum += count > 0 ? count * log2(2 * count / both) : 0;
+        }
+    }
+    return self->total ? sum / (double)self->total : 0;
+}
+
+/* The inverse of J, as fitted by Braennstroem, Rasmussen and Grant, "Convergence Analysis and
+ * Optimal Scheduling for Multiple Concatenated Codes". */
+void uwa_draw_priors(uwa_random *random, double information, const uint8_t *bits, size_t count,
+                     float *llr)
+{
+    const double missing = fmax(1 - pow(information, 1 / 1.1064), 1e-9);
+    const float sigma = (float)pow(fabs(log2(missing)) / 0.3073, 1 / (2 * 0.8935));
+    for (size_t i = 0; i < count; i++)
+        llr[i] = (bits[i] ? -0.5f : 0.5f) * sigma * sigma;
+    uwa_random_add_gaussian(random, sigma, llr, count);
+}

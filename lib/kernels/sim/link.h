@@ -1,0 +1,36 @@
+/* A link's parts, for what measures more than its errors. */
+#ifndef UWA_SIM_LINK_H
+#define UWA_SIM_LINK_H
+
+#include "sim/knowledge.h"
+
+#include <uwa/simulation.h>
+#include <uwa/turbo_loop.h>
+
+struct uwa_link {
+    uwa_pool pool;
+    uwa_link_info info;
+    uwa_codec *codec;
+    uwa_channel *channel;
+    uwa_framing *framing;
+    uwa_turbo_loop *loop;
+    const uwa_framing_info *frame;
+    uwa_knowledge knowledge;
+    bool on_bits, is_direct, is_framed;
+    unsigned quantize;
+
+    uint8_t *message, *coded, *decoded;
+    uwa_complex *sent, *gains;
+    void *received[UWA_MAX_STREAMS];
+    float *symbol_llr, *llr;
+};
+
+/* Sends frame `index`, and leaves in result->llr what the decoder would get first. */
+uwa_status uwa_link_first_pass(uwa_link *self, uint64_t seed, uint64_t index,
+                               uwa_turbo_result *result, uwa_error *error);
+
+/* The next pass, on a decoder's extrinsic[codewords][n]. */
+uwa_status uwa_link_next_pass(uwa_link *self, const float *extrinsic, uwa_turbo_result *result,
+                              uwa_error *error);
+
+#endif
