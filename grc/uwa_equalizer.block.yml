@@ -22,6 +22,13 @@ parameters:
   default: tag
   options: [tag, given, estimate]
   option_labels: [The Channel block's tag, The fields below, The training]
+- id: method
+  label: Estimator
+  dtype: enum
+  default: soft
+  options: [ls, sparse, soft]
+  option_labels: [Least squares, Sparse, Sparse and soft]
+  hide: ${ 'none' if knowledge == 'estimate' else 'all' }
 - id: channel
   label: Channel
   dtype: string
@@ -52,6 +59,12 @@ outputs:
 - domain: message
   id: response
   optional: true
+- domain: message
+  id: error
+  optional: true
+- domain: message
+  id: passes
+  optional: true
 
 asserts: ['${ hydrophones >= 1 }']
 
@@ -63,7 +76,7 @@ templates:
     % if knowledge == 'given':
         channel=${channel}, noise_power=${noise_power},
     % endif
-        estimate=${knowledge == 'estimate'})
+        estimate=${repr(str(method)) if knowledge == 'estimate' else None})
 
 documentation: |
   Equalises the Framer's symbols in one pass, and gives soft coded bits, positive for 1, for any decoder.
@@ -76,6 +89,6 @@ documentation: |
 
   Channel From: where the response and the noise power come from. Estimating them needs training in the framing.
 
-  The ports constellation and response give a PDU for each frame. Connect them to a QT GUI Constellation Sink and a Time Sink, set to Complex Message.
+  The ports constellation and response give a PDU for each frame. Connect them to a QT GUI Constellation Sink and a Time Sink, set to Complex Message. The port error gives each pass's error power, for a Time Sink set to Float Message, and passes gives each pass's symbols and response.
 
 file_format: 1

@@ -28,6 +28,12 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: guard
+  label: Guard
+  dtype: enum
+  default: cyclic
+  options: [cyclic, zeros]
+  hide: part
 - id: repeat
   label: Repeat
   dtype: int
@@ -50,13 +56,13 @@ parameters:
   hide: part
 
 value: ${ uwa.Framing(modulation, prefix=prefix, block=block, training=training, pilot_spacing=pilot_spacing,
-  repeat=repeat, interleave=interleave, scramble=scramble, seed=seed) }
+  repeat=repeat, interleave=interleave, scramble=scramble, seed=seed, guard=guard) }
 
 templates:
   imports: from gnuradio import uwa
   var_make: self.${id} = ${id} = uwa.Framing('${modulation}', prefix=${prefix}, block=${block}, training=${training},
     pilot_spacing=${pilot_spacing}, repeat=${repeat}, interleave=${interleave}, scramble=${scramble},
-    seed=${seed})
+    seed=${seed}, guard='${guard}')
 
 documentation: |
   The layout of a frame. Type this variable's ID into the Framing field of the Framer and of the equaliser. Lengths count symbols.
@@ -68,6 +74,8 @@ documentation: |
   Training: known symbols that start each frame. To estimate the channel, use more than the prefix; four times as many is better.
 
   Pilot Spacing: a pilot follows every so many data symbols; 0 is none.
+
+  Guard: a cyclic prefix before each block, or as many zeros after it.
 
   Repeat: times that each coded bit is sent.
 

@@ -23,10 +23,20 @@ parameters:
   options:
   - 'on'
   - 'off'
-value: ${ uwa.none(block=block, prefix=prefix, interleave=interleave) }
+- id: training
+  label: training
+  dtype: raw
+  default: None
+  hide: ${ 'part' if training is None else 'none' }
+- id: pilot_spacing
+  label: pilot_spacing
+  dtype: raw
+  default: None
+  hide: ${ 'part' if pilot_spacing is None else 'none' }
+value: ${ uwa.none(block=block, prefix=prefix, interleave=interleave, training=training, pilot_spacing=pilot_spacing) }
 templates:
   imports: from gnuradio import uwa
-  var_make: 'self.${id} = ${id} = uwa.none(**{''block'': ${block}, ''prefix'': ${prefix}, ''interleave'': ''${interleave}''})'
+  var_make: 'self.${id} = ${id} = uwa.none(**{''block'': ${block}, ''prefix'': ${prefix}, ''interleave'': ''${interleave}'', ''training'': ${training}, ''pilot_spacing'': ${pilot_spacing}})'
 documentation: 'Demaps with the strongest tap''s gain, and takes echoes as noise. Type this variable''s ID into a block''s Equalizer field.
 
 
@@ -36,5 +46,11 @@ documentation: 'Demaps with the strongest tap''s gain, and takes echoes as noise
   prefix (whole number, 0 to 1048576): In a simulation, the symbols of cyclic prefix. By default the channel''s length.
 
 
-  interleave (on, off): In a simulation, whether the coded bits are interleaved.'
+  interleave (on, off): In a simulation, whether the coded bits are interleaved.
+
+
+  training (whole number, 0 to 1048576): In a simulation that estimates or adapts, the known symbols before a frame.
+
+
+  pilot_spacing (whole number, 0 to 1048576): In a simulation, the data symbols between pilots; 0 is none.'
 file_format: 1

@@ -23,6 +23,16 @@ parameters:
   options:
   - 'on'
   - 'off'
+- id: training
+  label: training
+  dtype: raw
+  default: None
+  hide: ${ 'part' if training is None else 'none' }
+- id: pilot_spacing
+  label: pilot_spacing
+  dtype: raw
+  default: None
+  hide: ${ 'part' if pilot_spacing is None else 'none' }
 - id: iters
   label: iters
   dtype: int
@@ -31,10 +41,10 @@ parameters:
   label: fingers
   dtype: int
   default: '32'
-value: ${ uwa.rake(block=block, prefix=prefix, interleave=interleave, iters=iters, fingers=fingers) }
+value: ${ uwa.rake(block=block, prefix=prefix, interleave=interleave, training=training, pilot_spacing=pilot_spacing, iters=iters, fingers=fingers) }
 templates:
   imports: from gnuradio import uwa
-  var_make: 'self.${id} = ${id} = uwa.rake(**{''block'': ${block}, ''prefix'': ${prefix}, ''interleave'': ''${interleave}'', ''iters'': ${iters}, ''fingers'': ${fingers}})'
+  var_make: 'self.${id} = ${id} = uwa.rake(**{''block'': ${block}, ''prefix'': ${prefix}, ''interleave'': ''${interleave}'', ''training'': ${training}, ''pilot_spacing'': ${pilot_spacing}, ''iters'': ${iters}, ''fingers'': ${fingers}})'
 documentation: 'Follows each path from sample to sample, cancelling what the decoder already knows. Type this variable''s ID into a block''s Equalizer field.
 
 
@@ -45,6 +55,12 @@ documentation: 'Follows each path from sample to sample, cancelling what the dec
 
 
   interleave (on, off): In a simulation, whether the coded bits are interleaved.
+
+
+  training (whole number, 0 to 1048576): In a simulation that estimates or adapts, the known symbols before a frame.
+
+
+  pilot_spacing (whole number, 0 to 1048576): In a simulation, the data symbols between pilots; 0 is none.
 
 
   iters (whole number, 1 to 100): Most equaliser passes on a frame; 1 is no feedback from the decoder.

@@ -33,6 +33,11 @@ UWA_API const char *uwa_modulation_name(size_t index);
 UWA_API uwa_status uwa_constellation_init(uwa_constellation *constellation, const char *modulation,
                                           uwa_error *error);
 
+/** Your own points[count], by label. Their count is a power of two. */
+UWA_API uwa_status uwa_constellation_from_points(uwa_constellation *constellation,
+                                                 const uwa_complex *points, size_t count,
+                                                 uwa_error *error);
+
 /** symbols[count] from bits[count][bits]. */
 UWA_API void uwa_map(const uwa_constellation *constellation, const uint8_t *bits, size_t count,
                      uwa_complex *symbols);

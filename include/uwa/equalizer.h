@@ -12,7 +12,7 @@ UWA_BEGIN_DECLS
 
 typedef struct uwa_equalizer uwa_equalizer;
 
-/** What all the bursts of one equaliser have in common. Of the last three, 0 means 1. */
+/** What all the bursts of one equaliser have in common. From `samples_per_symbol` on, 0 means 1. */
 typedef struct {
     size_t symbols; /**< per transmitter, known ones included */
     /**
@@ -22,7 +22,10 @@ typedef struct {
     size_t block;
     size_t taps;               /**< the longest response, in samples */
     size_t samples_per_symbol; /**< 1 or 2 */
-    size_t receivers, transmitters;
+    size_t receivers;
+    size_t transmitters; /**< 2: the blocks come in Alamouti pairs, as uwa_framing_split() makes */
+    size_t segments; /**< without blocks: the stretches that each have a response of their own */
+    size_t bits;     /**< in a symbol, so that what cannot work is refused at once; 0: not known */
 } uwa_burst_shape;
 
 typedef struct {
@@ -31,7 +34,12 @@ typedef struct {
     const uint8_t *known;            /**< [symbols]: 1 where the symbol is known; NULL: none is */
     const uwa_complex *known_values; /**< [symbols] */
     const float *noise_power;        /**< [receivers]: of white noise, per sample */
-    uwa_response response;           /**< one segment, or one for each block or sample */
+    /** One segment, or one for each block, stretch or sample. An adaptive equaliser needs none. */
+    uwa_response response;
+    /** For an adaptive equaliser: a cyclic block of known symbols that came before the burst. */
+    size_t training;
+    const uwa_complex *const *training_samples; /**< [receivers] */
+    const uwa_complex *training_symbols;
 } uwa_burst;
 
 /** The outputs of a pass, for the unknown symbols in their order. Any array may be NULL. */
@@ -48,8 +56,10 @@ typedef struct {
     unsigned passes;      /**< the most that a turbo loop makes */
     bool passes_chosen;   /**< the spec gave `iters` itself */
     bool follows_samples; /**< it takes a response with a segment for each sample */
+    bool can_adapt;       /**< it can do without a response */
+    bool adapts;          /**< it does so even if it has one */
     /** The framing that the spec asks for. A length that it does not give is -1. */
-    long block, prefix;
+    long block, prefix, training, pilot_spacing;
     bool interleave;
 } uwa_equalizer_info;
 

@@ -1,5 +1,5 @@
 /** @file
- * Sparse estimation of a fixed channel and its noise, from known symbols and soft ones alike.
+ * Estimation of a channel and its noise, from known symbols and soft ones alike.
  */
 #ifndef UWA_ESTIMATOR_H
 #define UWA_ESTIMATOR_H
@@ -10,6 +10,19 @@
 UWA_BEGIN_DECLS
 
 #define UWA_ESTIMATOR_MAX_TAPS 4096
+#define UWA_ESTIMATOR_MAX_DENSE_TAPS 512 /**< with `every_tap` */
+
+/** How a receiver learns the channel. */
+typedef enum {
+    UWA_ESTIMATE_NONE,   /**< it is told */
+    UWA_ESTIMATE_LS,     /**< once, from the known symbols, by least squares */
+    UWA_ESTIMATE_SPARSE, /**< the same, with only the paths that stand out */
+    UWA_ESTIMATE_SOFT    /**< and again on each pass, with the decoder's soft symbols too */
+} uwa_estimation;
+
+/** From "ls", "sparse" or "soft"; or for none, from "", "none" or NULL. */
+UWA_API uwa_status uwa_estimation_named(const char *name, uwa_estimation *estimation,
+                                        uwa_error *error);
 
 typedef struct uwa_estimator uwa_estimator;
 
@@ -25,6 +38,9 @@ typedef struct {
      * samples. NULL: there are no prefixes, and the samples run on to the last echo.
      */
     const uint8_t *in_prefix;
+    bool every_tap; /**< plain least squares, in place of picking the paths that stand out */
+    /** It follows the channel over so many equal stretches, after the first `lead` symbols. */
+    size_t segments, lead;
 } uwa_estimator_config;
 
 /** Valid until the estimator's next call. */

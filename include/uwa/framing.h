@@ -20,7 +20,8 @@ typedef struct uwa_framing uwa_framing;
 
 typedef enum {
     UWA_GUARD_CYCLIC, /**< blocks with a cyclic prefix */
-    UWA_GUARD_NONE    /**< one run of symbols, with silence around it */
+    UWA_GUARD_NONE,   /**< one run of symbols, with silence around it */
+    UWA_GUARD_ZEROS   /**< `prefix` zeros follow the training and each block */
 } uwa_guard;
 
 typedef struct {
@@ -36,6 +37,15 @@ typedef struct {
     size_t pilot_spacing;                /**< a pilot follows every so many data symbols; 0: none */
     bool no_interleave, no_scramble;
     uint64_t seed;
+    size_t transmitters; /**< 2: an even count of blocks, for uwa_framing_split() */
+
+    /** For a waveform of your own, each of these takes the place of the built-in one. */
+    const uwa_constellation *constellation;
+    const uint32_t *permutation;  /**< [permuted]: sent bit i is coded bit permutation[i] */
+    const uint8_t *scrambler;     /**< [scrambled]: added to the sent bits, over and over */
+    const uint32_t *pilot_places; /**< [pilots], rising: counted over the blocks, without guards */
+    const uwa_complex *pilot_values; /**< [pilots] */
+    size_t permuted, scrambled, pilots;
 } uwa_framing_config;
 
 typedef struct {
@@ -44,7 +54,7 @@ typedef struct {
     bool interleaved;
     size_t codeword_bits, codewords;
     size_t data_symbols; /**< those that carry coded bits */
-    size_t training, block, blocks, prefix;
+    size_t training, block, blocks, prefix, transmitters;
     size_t symbols;                  /**< in the whole frame */
     const uint8_t *known;            /**< [symbols]: 1 for training and pilots */
     const uwa_complex *known_values; /**< [symbols]: 0 where not known */
@@ -60,6 +70,13 @@ UWA_API void uwa_framing_set_training(uwa_framing *framing, const uwa_complex *s
 
 /** frame[symbols] from coded[codewords][codeword_bits]. */
 UWA_API void uwa_framing_map(uwa_framing *framing, const uint8_t *coded, uwa_complex *frame);
+
+/**
+ * Alamouti's code on blocks. Of each pair A, B, the first transmitter sends A and then -B*, and the
+ * second B and then A*, each at half power. A block's conjugate is also reversed in time.
+ */
+UWA_API void uwa_framing_split(const uwa_framing *framing, const uwa_complex *frame,
+                               uwa_complex *const out[2]);
 
 /** coded_llr[codewords][codeword_bits] from the data symbols' symbol_llr[data_symbols][bits]. */
 UWA_API void uwa_framing_gather(const uwa_framing *framing, const float *symbol_llr,

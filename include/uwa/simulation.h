@@ -31,7 +31,7 @@ typedef struct {
 UWA_API uwa_status uwa_run_trials(uwa_trial *trial, void *context, const uwa_run *run,
                                   uwa_counts *counts, uwa_error *error);
 
-/** A coded link on symbols or on bits, whose receiver knows the channel. */
+/** A coded link on symbols or on bits. With two transmitters it uses Alamouti's code. */
 typedef struct uwa_link uwa_link;
 
 typedef struct {
@@ -42,6 +42,7 @@ typedef struct {
     const char *modulation; /**< NULL: bpsk */
     unsigned quantize;      /**< see uwa_quantize(); at most 16 */
     const uwa_options *channel_options;
+    const char *estimate; /**< see uwa_estimation_named(); NULL: the receiver knows the channel */
 } uwa_link_config;
 
 typedef struct {

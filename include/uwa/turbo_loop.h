@@ -14,28 +14,6 @@ UWA_BEGIN_DECLS
 
 typedef struct uwa_turbo_loop uwa_turbo_loop;
 
-/** The codec and the framing are borrowed, and must outlive the loop. */
-typedef struct {
-    uwa_codec *codec; /**< NULL: make one pass, and give `llr` only */
-    uwa_framing *framing;
-    const char *equalizer;                /**< a spec, or NULL for the default */
-    size_t taps;                          /**< the longest response; 0: what the prefix covers */
-    size_t samples_per_symbol, receivers; /**< 0 means 1 */
-    bool estimate;                        /**< estimate the channel from training and pilots */
-    const float *pulse;                   /**< for the estimator: see uwa_estimator_config */
-    size_t pulse_length;
-    /** The equaliser assumes no better SNR than this ratio, to allow for what it is not told. */
-    float max_snr;
-    unsigned quantize; /**< bits of each LLR that the decoder gets: see uwa_quantize() */
-} uwa_turbo_config;
-
-typedef struct {
-    const char *equalizer; /**< its spec, with every default filled in */
-    size_t samples;        /**< per receiver in a frame */
-    size_t taps;
-    unsigned passes; /**< the most that it makes */
-} uwa_turbo_info;
-
 /** Valid until the loop's next call. */
 typedef struct {
     const uint8_t *message;    /**< [codewords][k] */
@@ -49,6 +27,33 @@ typedef struct {
     uwa_estimate channel;            /**< as the last pass knew it */
 } uwa_turbo_result;
 
+/** The codec and the framing are borrowed, and must outlive the loop. */
+typedef struct {
+    uwa_codec *codec; /**< NULL: make one pass, and give `llr` only */
+    uwa_framing *framing;
+    const char *equalizer;                /**< a spec, or NULL for the default */
+    size_t taps;                          /**< the longest response; 0: what the prefix covers */
+    size_t samples_per_symbol, receivers; /**< 0 means 1 */
+    uwa_estimation estimate;
+    size_t segments; /**< without a cyclic guard: the stretches over which it follows the channel */
+    const float *pulse; /**< for the estimator: see uwa_estimator_config */
+    size_t pulse_length;
+    /** The equaliser assumes no better SNR than this ratio, to allow for what it is not told. */
+    float max_snr;
+    unsigned quantize; /**< bits of each LLR that the decoder gets: see uwa_quantize() */
+    /** Is shown the result after each pass, before the decoder has had its turn. */
+    void (*watch)(const uwa_turbo_result *result, void *context);
+    void *watch_context;
+} uwa_turbo_config;
+
+typedef struct {
+    const char *equalizer; /**< its spec, with every default filled in */
+    size_t samples;        /**< per receiver in a frame */
+    size_t taps;
+    unsigned passes;       /**< the most that it makes */
+    bool needs_no_channel; /**< it estimates, or its equaliser can adapt */
+} uwa_turbo_info;
+
 UWA_API uwa_status uwa_turbo_loop_create(uwa_turbo_loop **loop, const uwa_turbo_config *config,
                                          uwa_error *error);
 UWA_API void uwa_turbo_loop_destroy(uwa_turbo_loop *loop);
@@ -57,7 +62,7 @@ UWA_API const uwa_turbo_info *uwa_turbo_loop_get_info(const uwa_turbo_loop *loop
 /**
  * Receives one frame.
  * @param samples [receivers][samples], from the frame's first symbol on
- * @param channel the known channel; NULL to estimate it
+ * @param channel the known channel; NULL to estimate it, or for an adaptive equaliser
  */
 UWA_API uwa_status uwa_turbo_loop_run(uwa_turbo_loop *loop, const uwa_complex *const *samples,
                                       const uwa_estimate *channel, uwa_turbo_result *result,

@@ -3,10 +3,10 @@
  * yardstick of the processor.
  */
 #include "kernel.h"
+#include "timing.h"
 
 #include <array>
 #include <cstdio>
-#include <ctime>
 #include <gnuradio/fec/cc_decoder.h>
 #include <random>
 #include <uwa/bench.h>
@@ -22,23 +22,9 @@ namespace
 
 // Figures from other processors compare with ours once scaled to this Viterbi speed.
 constexpr double reference_viterbi_mbit_per_s = 98;
-constexpr double seconds = 1;
+constexpr double seconds = benchmark_seconds;
 
 constexpr int viterbi_bits = 2048;
-
-template <typename Round>
-double fastest_seconds(const Round &run)
-{
-    double fastest = INFINITY;
-    for (double spent = 0; spent < seconds;) {
-        const std::clock_t start = std::clock();
-        run();
-        const double round = double(std::clock() - start) / CLOCKS_PER_SEC;
-        fastest = std::min(fastest, round);
-        spent += round;
-    }
-    return fastest;
-}
 
 //! Times decode(frame) in the fastest round. A Viterbi decoder's work does not depend on the
 //! values.

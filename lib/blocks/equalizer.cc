@@ -29,15 +29,25 @@ protected:
         config.framing = d_framing.get();
         config.equalizer = equalizer.c_str();
         config.receivers = knowledge.hydrophones;
-        config.estimate = knowledge.estimate;
+        kernel::call(uwa_estimation_named, knowledge.estimate.c_str(), &config.estimate);
+        d_estimates = config.estimate != UWA_ESTIMATE_NONE;
+        config.watch = [](const uwa_turbo_result *result, void *self) {
+            static_cast<loop_block *>(self)->publish_pass(*result);
+        };
+        config.watch_context = this;
+        if (d_frame.guard == UWA_GUARD_NONE)
+            throw std::invalid_argument("frames in a stream need a guard: use 'cyclic' or 'zeros'");
         if (!(knowledge.noise_power >= 0))
             throw std::invalid_argument("noise_power must be 0 or more");
         if (!knowledge.channel.spec.empty())
             config.taps = learn_from_spec();
         d_loop = kernel::create(uwa_turbo_loop_create, &config);
         this->set_frame(d_frame.symbols, d_frame.codewords * (decodes ? d_code.k : d_code.n));
-        this->message_port_register_out(d_constellation_port);
-        this->message_port_register_out(d_response_port);
+        for (const pmt::pmt_t &port :
+             {d_constellation_port, d_response_port, d_error_port, d_passes_port})
+            this->message_port_register_out(port);
+        d_padded.assign(d_frame.guard == UWA_GUARD_ZEROS ? knowledge.hydrophones : 0,
+                        std::vector<uwa_complex>(uwa_turbo_loop_get_info(d_loop.get())->samples));
     }
 
     //! \p result is null for a frame that could not be received. Returns the count of outputs.
@@ -49,7 +59,7 @@ protected:
 private:
     size_t learn_from_spec()
     {
-        if (d_knowledge.estimate)
+        if (d_estimates)
             throw std::invalid_argument("give a channel or estimate it, not both");
         if (d_knowledge.noise_power == 0)
             throw std::invalid_argument("with a channel, give its noise_power too");
@@ -100,12 +110,14 @@ private:
         for (size_t r = 0; r < receivers; r++) {
             states.push_back(d_knowledge.channel.spec.empty() ? follow_tags(r)
                                                               : std::vector{d_channels[r]});
-            segments = states[r].size() > 1 ? d_frame.blocks : segments;
+            segments = states[r].size() > 1 && d_padded.empty() ? d_frame.blocks : segments;
             for (const channel_state &state : states[r])
                 taps = std::max(taps, state.response.size());
             d_noise_power.push_back(d_knowledge.noise_power > 0 ? float(d_knowledge.noise_power)
                                                                 : d_channels[r].noise_power);
         }
+        if (taps == 0 && uwa_turbo_loop_get_info(d_loop.get())->needs_no_channel)
+            return {};
         if (taps == 0)
             throw std::invalid_argument(
                 "the channel is unknown: no tag has come, so give a channel, or estimate it");
@@ -125,16 +137,39 @@ private:
     uwa_turbo_result receive()
     {
         d_samples.clear();
-        for (size_t r = 0; r < this->inputs(); r++)
-            d_samples.push_back(this->input(r));
-        const uwa_estimate known = d_knowledge.estimate ? uwa_estimate{} : known_channel();
+        d_errors.clear();
+        for (size_t r = 0; r < this->inputs(); r++) {
+            if (!d_padded.empty())
+                std::copy_n(this->input(r), d_frame.symbols, d_padded[r].begin());
+            d_samples.push_back(d_padded.empty() ? this->input(r) : d_padded[r].data());
+        }
+        const uwa_estimate known = d_estimates ? uwa_estimate{} : known_channel();
         uwa_turbo_result result;
         kernel::call(uwa_turbo_loop_run, d_loop.get(), d_samples.data(),
-                     d_knowledge.estimate ? nullptr : &known, &result);
+                     known.response.values ? &known : nullptr, &result);
         this->publish_plot(d_constellation_port, result.symbols, d_frame.data_symbols);
         this->publish_plot(d_response_port, result.channel.response.values,
                            result.channel.response.taps);
+        this->message_port_pub(
+            d_error_port,
+            pmt::cons(pmt::make_dict(), pmt::init_f32vector(d_errors.size(), d_errors)));
         return result;
+    }
+
+    void publish_pass(const uwa_turbo_result &result)
+    {
+        d_errors.push_back(result.error);
+        if (pmt::is_null(this->message_subscribers(d_passes_port)))
+            return;
+        const uwa_response &response = result.channel.response;
+        pmt::pmt_t metadata = with(pmt::make_dict(), "pass", pmt::from_long(result.passes));
+        metadata = with(metadata, "error", pmt::from_double(result.error));
+        if (response.values)
+            metadata =
+                with(metadata, "response", pmt::init_c32vector(response.taps, response.values));
+        this->message_port_pub(
+            d_passes_port,
+            pmt::cons(metadata, pmt::init_c32vector(d_frame.data_symbols, result.symbols)));
     }
 
     size_t convert(size_t count, Out *out) override
@@ -158,10 +193,14 @@ private:
     const channel_knowledge d_knowledge;
     std::vector<channel_state> d_channels;
     std::vector<uwa_complex> d_response;
-    std::vector<float> d_noise_power;
+    std::vector<float> d_noise_power, d_errors;
+    std::vector<std::vector<uwa_complex>> d_padded; // with zeros for a guard, to the last echo
+    bool d_estimates = false;
     std::vector<const uwa_complex *> d_samples;
     const pmt::pmt_t d_constellation_port = pmt::mp("constellation");
     const pmt::pmt_t d_response_port = pmt::mp("response");
+    const pmt::pmt_t d_error_port = pmt::mp("error");
+    const pmt::pmt_t d_passes_port = pmt::mp("passes");
 };
 
 class equalizer_impl : public loop_block<equalizer, float>

@@ -8,6 +8,13 @@
 namespace gr::uwa::kernel
 {
 
+inline uwa_guard guard_named(const std::string &name)
+{
+    if (name != "cyclic" && name != "zeros" && name != "none")
+        throw std::invalid_argument("guard must be 'cyclic', 'zeros' or 'none'");
+    return name == "cyclic" ? UWA_GUARD_CYCLIC : name == "zeros" ? UWA_GUARD_ZEROS : UWA_GUARD_NONE;
+}
+
 inline owner<uwa_framing> create_framing(const framing &layout, size_t codeword_bits)
 {
     uwa_framing_config config{};
@@ -21,6 +28,29 @@ inline owner<uwa_framing> create_framing(const framing &layout, size_t codeword_
     config.no_interleave = !layout.interleave;
     config.no_scramble = !layout.scramble;
     config.seed = layout.seed;
+    config.guard = guard_named(layout.guard);
+    config.training_symbols =
+        layout.training_symbols.empty() ? nullptr : layout.training_symbols.data();
+    config.training = config.training_symbols ? layout.training_symbols.size() : layout.training;
+    config.permutation = layout.permutation.data();
+    config.permuted = layout.permutation.size();
+    config.scrambler = layout.scrambler.data();
+    config.scrambled = layout.scrambler.size();
+    uwa_constellation points;
+    if (!layout.constellation.empty()) {
+        call(uwa_constellation_from_points, &points, layout.constellation.data(),
+             layout.constellation.size());
+        config.constellation = &points;
+    }
+    std::vector<uint32_t> places;
+    std::vector<uwa_complex> values;
+    for (const auto &[place, value] : layout.pilots) {
+        places.push_back(place);
+        values.push_back(value);
+    }
+    config.pilot_places = places.data();
+    config.pilot_values = values.data();
+    config.pilots = places.size();
     return create(uwa_framing_create, &config);
 }
 

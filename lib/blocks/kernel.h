@@ -11,6 +11,7 @@
 #include <uwa/channel.h>
 #include <uwa/field.h>
 #include <uwa/interleaver.h>
+#include <uwa/mimo.h>
 #include <uwa/modem.h>
 #include <uwa/power_meter.h>
 #include <uwa/simulation.h>
@@ -29,6 +30,8 @@ struct destroyer {
     void operator()(uwa_equalizer *object) const { uwa_equalizer_destroy(object); }
     void operator()(uwa_framing *object) const { uwa_framing_destroy(object); }
     void operator()(uwa_link *object) const { uwa_link_destroy(object); }
+    void operator()(uwa_mimo_rx *object) const { uwa_mimo_rx_destroy(object); }
+    void operator()(uwa_mimo_tx *object) const { uwa_mimo_tx_destroy(object); }
     void operator()(uwa_modem_rx *object) const { uwa_modem_rx_destroy(object); }
     void operator()(uwa_modem_tx *object) const { uwa_modem_tx_destroy(object); }
     void operator()(uwa_power_meter *object) const { uwa_power_meter_destroy(object); }

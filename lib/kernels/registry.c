@@ -49,6 +49,10 @@
 #define EQUALIZERS(FAMILY) \
     FAMILY(none) \
     FAMILY(fde) \
+    FAMILY(ep) \
+    FAMILY(mmse) \
+    FAMILY(map) \
+    FAMILY(dfe) \
     FAMILY(rake)
 /* clang-format on */
 

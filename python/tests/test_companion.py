@@ -186,6 +186,15 @@ def test_conv_stream_is_near_its_union_bound():
     assert 0.6 * bound < measured < 1.3 * bound
 
 
+def test_mimo_link():
+    compile_example("mimo_link")
+    assert float(run_until("mimo_link", "mimo_link()", "graph.errors.frames() >= 3")) == 0
+
+
+def test_own_waveform():
+    assert run(sys.executable, EXAMPLES / "own_waveform.py").startswith("0 wrong bits")
+
+
 def test_turbo_decoders():
     report = run(sys.executable, EXAMPLES / "turbo_decoders.py", "--ebn0", 0.6)
     best, *others = map(float, re.findall(r"FER (\S+),", report))

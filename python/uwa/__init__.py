@@ -21,6 +21,8 @@ from ._native import (
     instruction_sets,
     interleaver,
     mapper,
+    mimo_rx,
+    mimo_tx,
     modem_rx,
     modem_tx,
     pdu_decoder,
@@ -33,7 +35,9 @@ from .arrays.channel import Channel, Limits
 from .arrays.codec import Codec, Decoded, bits_to_llr
 from .arrays.equalizer import Equalized, Equalizer
 from .arrays.interleaver import Interleaver
+from .arrays.mimo import Mimo, MimoFrame
 from .arrays.trellis import Trellis
+from .arrays.turbo_loop import Estimate, Estimator, Received, TurboLoop
 from .code import Caution, Code
 from .curve_widget import ber_curve
 from .simulation import simulate
@@ -57,17 +61,23 @@ __all__ = [
     "Decoded",
     "Equalized",
     "Equalizer",
+    "Estimate",
+    "Estimator",
     "Exchange",
     "ExitChart",
     "Field",
     "Framing",
     "Interleaver",
     "Limits",
+    "Mimo",
+    "MimoFrame",
     "Point",
     "PowerMeter",
+    "Received",
     "ReedSolomon",
     "Results",
     "Trellis",
+    "TurboLoop",
     "ber_curve",
     "bits_to_llr",
     "channel",
@@ -83,6 +93,8 @@ __all__ = [
     "instruction_sets",
     "interleaver",
     "mapper",
+    "mimo_rx",
+    "mimo_tx",
     "modem_rx",
     "modem_tx",
     "pdu_decoder",

@@ -8,7 +8,7 @@ namespace gr::uwa
 
 //! How an equaliser knows the channel: by `estimate`, or else from `channel`, or else from tags.
 struct channel_knowledge {
-    bool estimate = false;      //!< from the framing's training
+    std::string estimate;       //!< from the framing's known symbols: "ls", "sparse" or "soft"
     channel_definition channel; //!< one that does not fade
     double noise_power = 0;     //!< with `channel`, or to override the tags'
     size_t hydrophones = 1;
@@ -17,7 +17,7 @@ struct channel_knowledge {
 /*!
  * \brief Equalises the framer's symbols in one pass, and gives soft coded bits for any decoder.
  *
- * The ports `constellation` and `response` give a PDU to plot for each frame.
+ * It has the ports of turbo_equalizer.
  */
 class GR_UWA_API equalizer : public block
 {
@@ -33,7 +33,9 @@ public:
  * \brief Equalises and decodes the framer's symbols in the turbo loop, and gives message bits.
  *
  * Each codeword's first bit has the tag `report`: the decoder's, with `passes`. The ports
- * `constellation` and `response` give a PDU to plot for each frame.
+ * `constellation` and `response` give a PDU to plot for each frame, and `error` one with each
+ * pass's error power. `passes` gives each pass's symbols, with `pass`, `error` and `response` as
+ * metadata.
  */
 class GR_UWA_API turbo_equalizer : public block
 {

@@ -2,6 +2,7 @@
 #define INCLUDED_UWA_FRAMER_H
 
 #include <gnuradio/uwa/block.h>
+#include <map>
 
 namespace gr::uwa
 {
@@ -17,6 +18,13 @@ struct framing {
     bool interleave = true;
     bool scramble = true;
     uint64_t seed = 0;
+    std::string guard = "cyclic"; //!< or "zeros", or "none"
+
+    //! For a waveform of your own. Each that is not empty takes the place of the built-in one.
+    std::vector<gr_complex> constellation, training_symbols;
+    std::vector<uint32_t> permutation;
+    std::vector<uint8_t> scrambler;
+    std::map<uint32_t, gr_complex> pilots;
 };
 
 /*!

@@ -117,6 +117,19 @@ static inline double uwa_energy(const uwa_complex *values, size_t count)
     return energy;
 }
 
+/* In eight running sums, which vectorise, and round alike on any processor. */
+static inline float uwa_sum(const float *values, size_t count)
+{
+    float sums[8] = {0};
+    size_t i = 0;
+    for (; i + 8 <= count; i += 8)
+        for (size_t lane = 0; lane < 8; lane++)
+            sums[lane] += values[i + lane];
+    for (; i < count; i++)
+        sums[0] += values[i];
+    return sums[0] + sums[1] + sums[2] + sums[3] + sums[4] + sums[5] + sums[6] + sums[7];
+}
+
 /* Limits a value to +-limit, and takes NaN as 0. */
 static inline float uwa_saturate(float value, float limit)
 {

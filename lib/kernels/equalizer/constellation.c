@@ -56,6 +56,22 @@ static void make(uwa_constellation *constellation, size_t bits)
     }
 }
 
+uwa_status uwa_constellation_from_points(uwa_constellation *constellation,
+                                         const uwa_complex *points, size_t count, uwa_error *error)
+{
+    if (count < 2 || count > UWA_COUNT_OF(constellation->points) || uwa_weight(count) != 1)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "a constellation has 2, 4, 8 and so on up to 256 points, not %zu", count);
+    const double energy = uwa_energy(points, count);
+    if (!(energy > 1e-12 && energy < 1e12))
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "a constellation's points must be finite, and not all 0");
+    *constellation = (uwa_constellation){.bits = uwa_bit_length(count) - 1};
+    for (size_t label = 0; label < count; label++)
+        constellation->points[label] = points[label];
+    return UWA_OK;
+}
+
 uwa_status uwa_constellation_init(uwa_constellation *constellation, const char *modulation,
                                   uwa_error *error)
 {

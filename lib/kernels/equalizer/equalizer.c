@@ -2,28 +2,38 @@
 
 #include "core/error.h"
 #include "core/maths.h"
+#include "equalizer/soft_symbols.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <uwa/framing.h>
 
-enum { MAX_RECEIVERS = 64 };
+enum { MAX_RECEIVERS = 64, MAX_WINDOWED = 1 << 24 /* symbols, over all windows */ };
+enum { MARGIN_SPANS = 2, SCATTERED = 4 /* known symbols in a row, up to which they are pilots */ };
+
+/* The unknown symbols of a block, and those among them that it is asked about. */
+typedef struct {
+    size_t origin;            /* the block's first symbol */
+    size_t first, count;      /* in the burst's order of unknown symbols */
+    size_t skipped, reported; /* among those */
+    float density;
+} share;
 
 struct uwa_equalizer {
     uwa_pool pool;
     const uwa_equalizer_family *family;
     void *self;
     uwa_equalizer_info info;
-    size_t blocks;
+    uwa_geometry geometry;
 
-    bool loaded;
+    bool loaded, is_real;
     uwa_constellation constellation;
-    uint32_t *unknown_place; /* [symbols]: the places of the unknown symbols, in order */
-    size_t *unknown_start;   /* [blocks + 1]: each block's first entry there */
-    uwa_complex *mean;       /* [symbols] */
-    uwa_complex *estimate;   /* [block] */
-    uwa_complex *packed;     /* [block]: a value for each unknown symbol of a block */
-    float *variance, *llr;   /* [block], [block][bits] */
+    share *shares;         /* [blocks] */
+    uint32_t *places;      /* [blocks][symbols]: of each one's unknown symbols */
+    uwa_complex *mean;     /* [blocks][symbols] */
+    uwa_complex *estimate; /* [symbols] */
+    uwa_complex *packed;   /* [symbols]: a value for each unknown symbol of a block */
+    float *variance, *llr; /* [symbols], [symbols][bits] */
 };
 
 size_t uwa_burst_samples(const uwa_burst_shape *shape)
@@ -39,7 +49,16 @@ float uwa_noise_precision(float noise_power, double response_energy)
     return response_energy > 0 && power > 1e-30 ? (float)(1 / power) : 0;
 }
 
-static uwa_status check_shape(const uwa_burst_shape *shape, uwa_error *error)
+float uwa_mean_error(const uwa_pass *pass, const float *errors)
+{
+    double sum = 0;
+    for (size_t i = 0; i < pass->count; i++)
+        sum += errors[pass->places[i]];
+    return (float)(sum / (double)pass->count);
+}
+
+static uwa_status check_shape(const uwa_burst_shape *shape, const uwa_equalizer_family *family,
+                              uwa_error *error)
 {
     if (shape->symbols < 1 || shape->symbols > UWA_MAX_FRAME_SYMBOLS || shape->taps < 1 ||
         shape->taps > UWA_MAX_FRAME_SYMBOLS)
@@ -53,50 +72,77 @@ static uwa_status check_shape(const uwa_burst_shape *shape, uwa_error *error)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
                         "an equalizer takes 1 or 2 samples per symbol, from at most %d receivers",
                         MAX_RECEIVERS);
-    if (shape->transmitters > 1)
-        return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED, "an equalizer takes one transmitter, not %zu",
-                        shape->transmitters);
+    if (shape->transmitters > 1 && (shape->transmitters > 2 || !family->takes_pairs ||
+                                    !shape->block || shape->symbols / shape->block % 2))
+        return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
+                        "%s takes one transmitter; fde and ep also take two, in pairs of blocks",
+                        family->family.name);
+    if (shape->segments > (shape->block ? 1 : shape->symbols) ||
+        shape->bits > UWA_MAX_BITS_PER_SYMBOL)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "segments are for a burst without blocks, and a symbol has up to %d bits",
+                        UWA_MAX_BITS_PER_SYMBOL);
     return UWA_OK;
 }
 
-static long length_or_none(const uwa_value *value)
+static uwa_geometry geometry_of(const uwa_burst_shape *shape)
 {
-    return value->given ? (long)value->number : -1;
+    const size_t phases = shape->samples_per_symbol;
+    const size_t margin = MARGIN_SPANS * uwa_divide_up(shape->taps, phases);
+    const size_t window =
+        uwa_min(uwa_divide_up(shape->symbols, shape->segments) + 2 * margin, shape->symbols);
+    return (uwa_geometry){.blocks = shape->block ? shape->symbols / shape->block : shape->segments,
+                          .symbols = shape->block ? shape->block : window,
+                          .samples = shape->block ? phases * shape->block
+                                                  : phases * (window - 1) + shape->taps,
+                          .is_cyclic = shape->block > 0,
+                          .taps = shape->taps,
+                          .phases = phases,
+                          .receivers = shape->receivers,
+                          .transmitters = shape->transmitters,
+                          .bits = shape->bits};
 }
 
-static uwa_status init(uwa_equalizer *equalizer, const uwa_equalizer_family *family,
-                       const uwa_spec *spec, uwa_burst_shape shape, uwa_error *error)
+static uwa_status init(uwa_equalizer *self, const uwa_equalizer_family *family, uwa_spec *spec,
+                       uwa_burst_shape shape, uwa_error *error)
 {
-    UWA_TRY(check_shape(&shape, error));
+    UWA_TRY(check_shape(&shape, family, error));
     shape.samples_per_symbol = uwa_max(shape.samples_per_symbol, 1);
     shape.receivers = uwa_max(shape.receivers, 1);
-    shape.transmitters = 1;
-    uwa_pool *pool = &equalizer->pool;
-    const size_t block = uwa_block_symbols(&shape);
-    equalizer->info =
-        (uwa_equalizer_info){.spec = uwa_spec_print(spec, pool),
-                             .shape = shape,
-                             .passes = 1,
-                             .block = length_or_none(&spec->values[UWA_PARAM_BLOCK]),
-                             .prefix = length_or_none(&spec->values[UWA_PARAM_PREFIX]),
-                             .interleave = spec->values[UWA_PARAM_INTERLEAVE].number != 0};
-    equalizer->blocks = shape.symbols / block;
-    equalizer->unknown_place = UWA_NEW(pool, uint32_t, shape.symbols);
-    equalizer->unknown_start = UWA_NEW(pool, size_t, equalizer->blocks + 1);
-    equalizer->mean = UWA_NEW(pool, uwa_complex, shape.symbols);
-    equalizer->estimate = UWA_NEW(pool, uwa_complex, block);
-    equalizer->packed = UWA_NEW(pool, uwa_complex, block);
-    equalizer->variance = UWA_NEW(pool, float, block);
-    equalizer->llr = UWA_NEW(pool, float, block *UWA_MAX_BITS_PER_SYMBOL);
-    equalizer->family = family;
-    equalizer->self = uwa_pool_alloc(pool, 1, family->size);
+    shape.transmitters = uwa_max(shape.transmitters, 1);
+    shape.segments = uwa_max(shape.segments, 1);
+    uwa_pool *pool = &self->pool;
+    const uwa_geometry geometry = self->geometry = geometry_of(&shape);
+    if (geometry.blocks > MAX_WINDOWED / geometry.symbols)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "%zu segments are too many for %zu taps",
+                        shape.segments, shape.taps);
+    self->info =
+        (uwa_equalizer_info){.shape = shape,
+                             .passes = (unsigned)uwa_spec_number(spec, "iters", 1),
+                             .passes_chosen = uwa_spec_value(spec, "iters")->given,
+                             .block = (long)uwa_spec_number(spec, "block", -1),
+                             .prefix = (long)uwa_spec_number(spec, "prefix", -1),
+                             .training = (long)uwa_spec_number(spec, "training", -1),
+                             .pilot_spacing = (long)uwa_spec_number(spec, "pilot_spacing", -1),
+                             .interleave = uwa_spec_number(spec, "interleave", 1) != 0};
+    self->shares = UWA_NEW(pool, share, geometry.blocks);
+    self->places = UWA_NEW(pool, uint32_t, geometry.blocks * geometry.symbols);
+    self->mean = UWA_NEW(pool, uwa_complex, geometry.blocks * geometry.symbols);
+    self->estimate = UWA_NEW(pool, uwa_complex, geometry.symbols);
+    self->packed = UWA_NEW(pool, uwa_complex, geometry.symbols);
+    self->variance = UWA_NEW(pool, float, geometry.symbols);
+    self->llr = UWA_NEW(pool, float, geometry.symbols *UWA_MAX_BITS_PER_SYMBOL);
+    self->family = family;
+    self->self = uwa_pool_alloc(pool, 1, family->size);
     if (!pool->failed)
-        family->init(equalizer->self, spec, pool, &equalizer->info);
+        UWA_TRY(family->init(self->self, &(uwa_equalizer_setup){spec, geometry, pool, &self->info},
+                             error));
+    self->info.spec = uwa_spec_print(spec, pool);
     return pool->failed ? UWA_OUT_OF_MEMORY(error) : UWA_OK;
 }
 
 uwa_status uwa_equalizer_open(uwa_equalizer **equalizer, const uwa_equalizer_family *family,
-                              const uwa_spec *spec, const uwa_burst_shape *shape, uwa_error *error)
+                              uwa_spec *spec, const uwa_burst_shape *shape, uwa_error *error)
 {
     uwa_equalizer *self = calloc(1, sizeof *self);
     const uwa_status status =
@@ -134,20 +180,24 @@ static uwa_status check_burst(const uwa_equalizer *equalizer, const uwa_burst *b
 {
     const uwa_burst_shape *shape = &equalizer->info.shape;
     const uwa_response *response = &burst->response;
-    if (!response->values || response->receivers != shape->receivers || response->transmitters != 1)
+    if (!response->values && equalizer->info.can_adapt)
+        return UWA_OK;
+    if (!response->values || response->receivers != shape->receivers ||
+        response->transmitters != shape->transmitters)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
-                        "the equalizer needs a response from one transmitter to %zu receivers",
-                        shape->receivers);
+                        "the equalizer needs a response from %zu transmitters to %zu receivers",
+                        shape->transmitters, shape->receivers);
     if (response->taps < 1 || response->taps > shape->taps)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "the response must have 1 to %zu taps, not %zu",
                         shape->taps, response->taps);
-    if (response->segments != 1 && response->segments != equalizer->blocks &&
-        !(equalizer->info.follows_samples && response->segments == uwa_burst_samples(shape)))
+    if (response->segments != 1 && response->segments != equalizer->geometry.blocks &&
+        !(equalizer->info.follows_samples && shape->segments == 1 &&
+          response->segments == uwa_burst_samples(shape)))
         return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
                         "the response has %zu segments: give one, or one for each block",
                         response->segments);
-    if (!isfinite(
-            uwa_energy(response->values, response->segments * shape->receivers * response->taps)))
+    if (!isfinite(uwa_energy(response->values, response->segments * shape->receivers *
+                                                   shape->transmitters * response->taps)))
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "the response must be finite");
     for (size_t r = 0; r < shape->receivers; r++)
         if (!(burst->noise_power[r] >= 0))
@@ -156,103 +206,141 @@ static uwa_status check_burst(const uwa_equalizer *equalizer, const uwa_burst *b
     return UWA_OK;
 }
 
+/* Pilots among the data lower the interference; training and guards beside it do not. */
+static float density_of(const uint32_t *places, size_t count)
+{
+    size_t span = 1;
+    for (size_t i = 1; i < count; i++)
+        span += places[i] - places[i - 1] <= SCATTERED + 1 ? places[i] - places[i - 1] : 1;
+    return (float)count / (float)span;
+}
+
+/* Block b reports on its own stretch of the burst, and is centred on that. */
+static void find_unknown(uwa_equalizer *self, const uwa_burst *burst, size_t b, size_t before)
+{
+    const size_t all = self->info.shape.symbols;
+    const size_t symbols = self->geometry.symbols;
+    const size_t start = (size_t)((uint64_t)b * all / self->geometry.blocks);
+    const size_t end = (size_t)((uint64_t)(b + 1) * all / self->geometry.blocks);
+    share own = {.origin =
+                     uwa_min(start - uwa_min((symbols - (end - start)) / 2, start), all - symbols)};
+    uint32_t *places = self->places + b * symbols;
+    for (size_t n = 0, place = own.origin; n < symbols; n++, place++) {
+        if (burst->known && burst->known[place]) {
+            self->mean[b * symbols + n] = uwa_sanitize_complex(burst->known_values[place]);
+            continue;
+        }
+        places[own.count++] = (uint32_t)n;
+        own.skipped += place < start;
+        own.reported += place >= start && place < end;
+    }
+    own.first = before - own.skipped;
+    own.density = density_of(places, own.count);
+    self->shares[b] = own;
+}
+
 uwa_status uwa_equalizer_load(uwa_equalizer *equalizer, const uwa_burst *burst, uwa_error *error)
 {
-    UWA_TRY(check_burst(equalizer, burst, error));
-    const uwa_burst_shape *shape = &equalizer->info.shape;
-    const size_t symbols = uwa_block_symbols(shape);
-    const size_t samples = uwa_burst_samples(shape) / equalizer->blocks;
-    const size_t size = shape->receivers * burst->response.taps;
-    const size_t stride = burst->response.segments / equalizer->blocks * size;
-    size_t unknown = 0;
-    for (size_t b = 0; b < equalizer->blocks; b++) {
-        for (size_t place = b * symbols; place < (b + 1) * symbols; place++)
-            if (burst->known && burst->known[place])
-                equalizer->mean[place] = burst->known_values[place];
-            else
-                equalizer->unknown_place[unknown++] = (uint32_t)place;
-        equalizer->unknown_start[b + 1] = unknown;
-        const uwa_block block = {b,
-                                 symbols,
-                                 b * samples,
-                                 samples,
-                                 burst->response.values + b * stride,
+    uwa_equalizer *self = equalizer;
+    const uwa_geometry *geometry = &self->geometry;
+    const uwa_response *response = &burst->response;
+    UWA_TRY(check_burst(self, burst, error));
+    if (self->family->check)
+        UWA_TRY(self->family->check(self->self, burst, error));
+    const size_t size = geometry->receivers * geometry->transmitters * response->taps;
+    const size_t stride = response->segments / geometry->blocks * size;
+    for (size_t b = 0, before = 0; b < geometry->blocks; before += self->shares[b++].reported) {
+        find_unknown(self, burst, b, before);
+        const uwa_block block = {b, self->shares[b].origin * geometry->phases,
+                                 response->values ? response->values + b * stride : NULL,
                                  stride > size ? size : 0};
-        equalizer->family->load(equalizer->self, burst, &block);
+        self->family->load(self->self, burst, &block);
     }
-    equalizer->constellation = *burst->constellation;
-    equalizer->loaded = true;
+    self->constellation = *burst->constellation;
+    self->is_real = uwa_constellation_is_real(burst->constellation);
+    self->loaded = true;
     return UWA_OK;
 }
 
-/* Sets the means of `count` unknown symbols, and returns the mean variance where they lie. */
-static float take_priors(uwa_equalizer *equalizer, const uint32_t *places, size_t count,
-                         const float *prior)
+/* Sets the means and the variances of the pass's unknown symbols. */
+static void take_priors(uwa_equalizer *self, uwa_pass *pass)
 {
-    const uwa_constellation *constellation = &equalizer->constellation;
-    double variance = 0;
-    if (prior) {
-        uwa_soft_map(constellation, prior, count, equalizer->packed, equalizer->variance);
-        for (size_t i = 0; i < count; i++) {
-            equalizer->mean[places[i]] = equalizer->packed[i];
-            variance += equalizer->variance[i];
-        }
-    } else {
-        const float undecided[UWA_MAX_BITS_PER_SYMBOL] = {0};
-        uwa_soft_map(constellation, undecided, 1, equalizer->packed, equalizer->variance);
-        for (size_t i = 0; i < count; i++)
-            equalizer->mean[places[i]] = equalizer->packed[0];
-        variance = (double)count * equalizer->variance[0];
+    const size_t symbols = self->geometry.symbols;
+    uwa_complex *mean = self->mean + pass->block * symbols;
+    uwa_complex *packed = pass->count == symbols ? mean : self->packed;
+    const float undecided[UWA_MAX_BITS_PER_SYMBOL] = {0};
+    uwa_soft_map(pass->constellation, pass->prior ? pass->prior : undecided,
+                 pass->prior ? pass->count : 1, packed, self->variance);
+    for (size_t i = 1; !pass->prior && i < pass->count; i++) {
+        packed[i] = packed[0];
+        self->variance[i] = self->variance[0];
     }
-    /* Pilots among the data lower the interference; training before it does not. */
-    return (float)(variance / (places[count - 1] - places[0] + 1));
+    for (size_t i = 0; packed != mean && i < pass->count; i++)
+        mean[pass->places[i]] = packed[i];
+    pass->mean = mean;
+    pass->variance = pass->density * uwa_sum(self->variance, pass->count) / (float)pass->count;
 }
 
-static float pass_block(uwa_equalizer *equalizer, size_t block, const float *all_priors,
-                        const uwa_equalized *result)
+/* Writes the results for the symbols that the block reports on. */
+static void report(uwa_equalizer *self, const uwa_pass *pass, float error, const uwa_equalized *out)
 {
-    const uwa_constellation *constellation = &equalizer->constellation;
-    const size_t first = equalizer->unknown_start[block];
-    const size_t count = equalizer->unknown_start[block + 1] - first;
-    const size_t origin = block * uwa_block_symbols(&equalizer->info.shape);
-    const uint32_t *places = equalizer->unknown_place + first;
-    const float *prior = all_priors ? all_priors + first * constellation->bits : NULL;
-    if (count == 0)
-        return 0;
-
-    const float variance = take_priors(equalizer, places, count, prior);
-    const float error = equalizer->family->estimate(
-        equalizer->self, block, equalizer->mean + origin, variance, equalizer->estimate);
-    uwa_complex *symbols = result->symbols ? result->symbols + first : equalizer->packed;
-    float *llr =
-        result->extrinsic ? result->extrinsic + first * constellation->bits : equalizer->llr;
-    for (size_t i = 0; i < count; i++)
-        symbols[i] = equalizer->estimate[places[i] - origin];
-    const float *errors =
-        equalizer->family->errors ? equalizer->family->errors(equalizer->self) : NULL;
-    const size_t run = errors ? 1 : count;
-    for (size_t i = 0; i < count; i += run)
-        uwa_demap(constellation, symbols + i, run, NULL,
-                  errors ? errors[places[i] - origin] : error,
-                  prior ? prior + i * constellation->bits : NULL, llr + i * constellation->bits);
-    if (result->soft_symbols) {
-        for (size_t i = 0; i < count * constellation->bits; i++)
-            equalizer->llr[i] = llr[i] + (prior ? uwa_saturate(prior[i], UWA_LLR_CERTAIN) : 0);
-        uwa_soft_map(constellation, equalizer->llr, count, result->soft_symbols + first,
-                     equalizer->variance);
+    const share *own = &self->shares[pass->block];
+    const size_t bits = pass->constellation->bits;
+    const size_t first = own->first + own->skipped;
+    const size_t count = own->reported;
+    const uint32_t *places = pass->places + own->skipped;
+    const float *prior = pass->prior ? pass->prior + own->skipped * bits : NULL;
+    const float *errors = self->family->errors ? self->family->errors(self->self) : NULL;
+    const uwa_complex *symbols = pass->estimate + places[0];
+    float *llr = out->extrinsic ? out->extrinsic + first * bits : self->llr;
+    if (places[count - 1] - places[0] >= count) {
+        for (size_t i = 0; i < count; i++)
+            self->packed[i] = pass->estimate[places[i]];
+        symbols = self->packed;
     }
-    return error;
+    if (out->symbols)
+        memcpy(out->symbols + first, symbols, count * sizeof *symbols);
+    if (self->family->gives_llr)
+        memmove(llr, pass->llr + own->skipped * bits, count * bits * sizeof *llr);
+    for (size_t i = 0, run = errors ? 1 : count; !self->family->gives_llr && i < count; i += run)
+        uwa_demap(pass->constellation, symbols + i, run, NULL, errors ? errors[places[i]] : error,
+                  prior ? prior + i * bits : NULL, llr + i * bits);
+    if (out->soft_symbols) {
+        for (size_t i = 0; i < count * bits; i++)
+            self->llr[i] = llr[i] + (prior ? uwa_saturate(prior[i], UWA_LLR_CERTAIN) : 0);
+        uwa_soft_map(pass->constellation, self->llr, count, out->soft_symbols + first,
+                     self->variance);
+    }
 }
 
 uwa_status uwa_equalizer_pass(uwa_equalizer *equalizer, const float *prior, uwa_equalized *result,
                               uwa_error *error)
 {
-    if (!equalizer->loaded)
+    uwa_equalizer *self = equalizer;
+    if (!self->loaded)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "load a burst before making a pass");
-    const size_t *start = equalizer->unknown_start;
     double error_energy = 0;
-    for (size_t b = 0; b < equalizer->blocks; b++)
-        error_energy += pass_block(equalizer, b, prior, result) * (double)(start[b + 1] - start[b]);
-    result->error = (float)(error_energy / (double)uwa_max(start[equalizer->blocks], 1));
+    size_t unknown = 0;
+    for (size_t b = 0; b < self->geometry.blocks; b++) {
+        const share *own = &self->shares[b];
+        if (own->reported == 0)
+            continue;
+        uwa_pass pass = {.block = b,
+                         .constellation = &self->constellation,
+                         .is_real = self->is_real,
+                         .count = own->count,
+                         .places = self->places + b * self->geometry.symbols,
+                         .prior = prior ? prior + own->first * self->constellation.bits : NULL,
+                         .variances = self->variance,
+                         .density = own->density,
+                         .estimate = self->estimate,
+                         .llr = self->llr};
+        take_priors(self, &pass);
+        const float power = self->family->estimate(self->self, &pass);
+        report(self, &pass, power, result);
+        error_energy += power * (double)own->reported;
+        unknown += own->reported;
+    }
+    result->error = (float)(error_energy / (double)uwa_max(unknown, 1));
     return UWA_OK;
 }

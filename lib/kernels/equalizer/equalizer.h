@@ -10,8 +10,6 @@
 #include <uwa/equalizer.h>
 
 /* Every family's table starts with these rows, which are about the frame. */
-enum { UWA_PARAM_BLOCK, UWA_PARAM_PREFIX, UWA_PARAM_INTERLEAVE, UWA_FRAME_PARAM_COUNT };
-
 /* clang-format off */
 #define UWA_FRAME_PARAMS \
     {"block", UWA_PARAM_INT, 1, 1 << 20, NULL, NULL, \
@@ -19,50 +17,88 @@ enum { UWA_PARAM_BLOCK, UWA_PARAM_PREFIX, UWA_PARAM_INTERLEAVE, UWA_FRAME_PARAM_
     {"prefix", UWA_PARAM_INT, 0, 1 << 20, NULL, NULL, \
      "In a simulation, the symbols of cyclic prefix. By default the channel's length."}, \
     {"interleave", UWA_PARAM_SWITCH, 0, 0, NULL, "on", \
-     "In a simulation, whether the coded bits are interleaved."}
-#define UWA_ITERS_PARAM \
-    {"iters", UWA_PARAM_INT, 1, 100, NULL, "5", \
+     "In a simulation, whether the coded bits are interleaved."}, \
+    {"training", UWA_PARAM_INT, 0, 1 << 20, NULL, NULL, \
+     "In a simulation that estimates or adapts, the known symbols before a frame."}, \
+    {"pilot_spacing", UWA_PARAM_INT, 0, 1 << 20, NULL, NULL, \
+     "In a simulation, the data symbols between pilots; 0 is none."}
+#define UWA_ITERS_PARAM(usual) \
+    {"iters", UWA_PARAM_INT, 1, 100, NULL, usual, \
      "Most equaliser passes on a frame; 1 is no feedback from the decoder."}
 /* clang-format on */
 
-/* One block of a burst, or all of a burst that has no blocks. */
+/*
+ * A family sees a burst as blocks of one size. They are cyclic, or else each is convolved as a
+ * whole: the burst itself, or overlapping windows of it if its response changes.
+ */
 typedef struct {
-    size_t index, symbols;
-    size_t first_sample, samples;
-    const uwa_complex *response; /* [receivers][burst->response.taps] */
+    size_t blocks, symbols, samples; /* the last two in each block */
+    bool is_cyclic;
+    size_t taps, phases, receivers, transmitters;
+    size_t bits; /* or 0 */
+} uwa_geometry;
+
+typedef struct {
+    size_t index, first_sample;
+    const uwa_complex *response; /* [receivers][transmitters][burst->response.taps], or NULL */
     size_t response_step;        /* from one sample's response to the next; 0 if it holds */
 } uwa_block;
+
+/* One pass over one block. */
+typedef struct {
+    size_t block;
+    const uwa_constellation *constellation;
+    bool is_real; /* its points are: only real parts count, with half of an error's power */
+    size_t count; /* of unknown symbols */
+    const uint32_t *places;  /* [count] */
+    const float *prior;      /* [count][bits], or NULL */
+    const float *variances;  /* [count] */
+    const uwa_complex *mean; /* [symbols] */
+    float density;           /* the share of unknown symbols where they lie */
+    float variance;          /* their mean, times that */
+    uwa_complex *estimate;   /* out: [symbols], each the symbol plus an error */
+    float *llr;              /* out, if the family `gives_llr`: [count][bits] */
+} uwa_pass;
+
+typedef struct {
+    uwa_spec *spec;
+    uwa_geometry geometry;
+    uwa_pool *pool;
+    uwa_equalizer_info *info; /* for what the family can do */
+} uwa_equalizer_setup;
 
 typedef struct {
     uwa_family family;
     size_t size; /* of the family's own structure, which reaches each function as `self` */
-    /* Takes its memory from the pool. It may set the passes and follows_samples in *info. */
-    void (*init)(void *self, const uwa_spec *spec, uwa_pool *pool, uwa_equalizer_info *info);
+    uwa_status (*init)(void *self, const uwa_equalizer_setup *setup, uwa_error *error);
     void (*release)(void *self); /* optional */
     void (*reset)(void *self);   /* optional: for a family that learns from pass to pass */
+    /* Optional: refuses a burst that it cannot take. */
+    uwa_status (*check)(const void *self, const uwa_burst *burst, uwa_error *error);
     void (*load)(void *self, const uwa_burst *burst, const uwa_block *block);
-    /*
-     * Writes estimate[symbols] = symbol + error, and returns the error's power. `variance` is the
-     * average over the block's data. On BPSK only the real part counts, with half of that power.
-     */
-    float (*estimate)(void *self, size_t block, const uwa_complex *mean, float variance,
-                      uwa_complex *estimate);
-    /* Optional: after `estimate`, each symbol's own error. */
+    float (*estimate)(void *self, const uwa_pass *pass); /* returns the error's mean power */
+    /* Optional: after `estimate`, each symbol's own error, or NULL. */
     const float *(*errors)(const void *self);
+    bool gives_llr, takes_pairs;
 } uwa_equalizer_family;
 
 uwa_status uwa_equalizer_open(uwa_equalizer **equalizer, const uwa_equalizer_family *family,
-                              const uwa_spec *spec, const uwa_burst_shape *shape, uwa_error *error);
-
-static inline size_t uwa_block_symbols(const uwa_burst_shape *shape)
-{
-    return shape->block ? shape->block : shape->symbols;
-}
+                              uwa_spec *spec, const uwa_burst_shape *shape, uwa_error *error);
 
 /* The error of an estimate that says nothing. */
 #define UWA_ERROR_POWER_BLIND 1e30f
 
 /* 1 / noise power, held under an SNR of 60 dB so that a null in the spectrum stays finite. */
 float uwa_noise_precision(float noise_power, double response_energy);
+
+/* The mean of errors[symbols] over the pass's unknown symbols. */
+float uwa_mean_error(const uwa_pass *pass, const float *errors);
+
+/*
+ * For a family whose errors[symbols] are right only up to a factor, as when it takes correlated
+ * interference for independent. Finds that factor and the estimates' gain from the estimates
+ * themselves, and corrects both.
+ */
+void uwa_recalibrate(const uwa_pass *pass, float *errors);
 
 #endif

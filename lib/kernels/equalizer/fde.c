@@ -1,155 +1,162 @@
-/*
- * The MMSE frequency-domain turbo equaliser, with soft interference cancellation (Tuechler and
- * Hagenauer, "Turbo Equalization Using Frequency Domain Equalizers").
- *
- * Each sample phase of each hydrophone is a branch at the symbol rate, with spectrum Y, response H
- * and noise power s. With the symbols' prior means X and their average variance v:
- *
- *   matched   M = sum over branches of H* Y / s
- *   snr       G = sum over branches of |H|^2 / s
- *   gain      g = mean of G / (1 + v G)
- *   estimate  x + IDFT[(M - G X) / (1 + v G)] / g
- *   error     mean of 1 / (1 + v G), over g
- *
- * BPSK is real, so bins k and -k tell of the same thing: G[k] + G[-k] takes the place of G in the
- * denominators. A burst without prefixes is made cyclic by padding it with known zeros.
- */
-#include "core/fft.h"
+#include "equalizer/fde.h"
+
 #include "core/maths.h"
-#include "equalizer/equalizer.h"
+#include "equalizer/soft_symbols.h"
 
 #include <string.h>
 
-enum { PARAM_ITERS = UWA_FRAME_PARAM_COUNT };
+static const uwa_param params[] = {UWA_FRAME_PARAMS, UWA_ITERS_PARAM("5")};
 
-static const uwa_param params[] = {
-    UWA_FRAME_PARAMS,
-    [PARAM_ITERS] = UWA_ITERS_PARAM,
-};
-
-typedef struct {
-    uwa_burst_shape shape;
-    uwa_fft fft;
-    bool real_symbols;
-    uwa_complex *matched;  /* [blocks][bins] */
-    float *snr;            /* [blocks][bins] */
-    float *useful_snr;     /* [blocks][bins]: G, or G[k] + G[-k] */
-    uwa_complex *response; /* [bins] */
-    float *weight;         /* [bins] */
-} fde;
-
-static void init(void *object, const uwa_spec *spec, uwa_pool *pool, uwa_equalizer_info *info)
+uwa_status uwa_fde_init(void *self, const uwa_equalizer_setup *setup, uwa_error *error)
 {
-    fde *self = object;
-    const uwa_burst_shape *shape = &info->shape;
-    const size_t blocks = shape->symbols / uwa_block_symbols(shape);
-    const size_t bins =
-        shape->block ? shape->block : uwa_fft_fast_size(shape->symbols + shape->taps);
-    self->shape = *shape;
-    self->matched = UWA_NEW(pool, uwa_complex, blocks * bins);
-    self->snr = UWA_NEW(pool, float, blocks *bins);
-    self->useful_snr = UWA_NEW(pool, float, blocks *bins);
-    self->response = UWA_NEW(pool, uwa_complex, bins);
-    self->weight = UWA_NEW(pool, float, bins);
-    uwa_fft_init(&self->fft, bins, pool);
-    info->passes = (unsigned)spec->values[PARAM_ITERS].number;
-    info->passes_chosen = spec->values[PARAM_ITERS].given;
+    uwa_fde *fde = self;
+    const uwa_geometry *shape = &setup->geometry;
+    uwa_pool *pool = setup->pool;
+    const size_t bins = shape->is_cyclic
+                            ? shape->symbols
+                            : uwa_fft_fast_size(shape->symbols + shape->taps / shape->phases);
+    fde->shape = *shape;
+    fde->matched = UWA_NEW(pool, uwa_complex, shape->blocks * bins);
+    fde->snr = UWA_NEW(pool, float, shape->blocks *bins);
+    fde->useful_snr = UWA_NEW(pool, float, shape->blocks *bins);
+    fde->response = UWA_NEW(pool, uwa_complex, bins);
+    fde->weight = UWA_NEW(pool, float, bins);
+    fde->gain = UWA_NEW(pool, float, bins);
+    uwa_fft_init(&fde->fft, bins, pool);
+    return UWA_OK;
 }
 
-static void release(void *object)
+void uwa_fde_release(void *self)
 {
-    uwa_fft_release(&((fde *)object)->fft);
+    uwa_fft_release(&((uwa_fde *)self)->fft);
 }
 
 /* Transforms one phase of values[count]. What outlasts the block wraps around. */
-static void transform_phase(const fde *self, const uwa_complex *values, size_t count, size_t phase)
+static void transform_phase(const uwa_fde *self, const uwa_complex *values, size_t count,
+                            size_t phase)
 {
     const uwa_fft *fft = &self->fft;
+    const size_t step = self->shape.phases;
     memset(fft->time, 0, fft->size * sizeof *fft->time);
-    for (size_t i = phase, n = 0; i < count; i += self->shape.samples_per_symbol) {
-        fft->time[n] += uwa_sanitize_complex(values[i]);
-        n = n + 1 == fft->size ? 0 : n + 1;
+    for (size_t first = phase; first < count; first += fft->size * step) {
+        const size_t length = uwa_min(uwa_divide_up(count - first, step), fft->size);
+        uwa_complex *restrict time = fft->time;
+        for (size_t n = 0; n < length; n++)
+            time[n] += uwa_sanitize_complex(values[first + n * step]);
     }
     uwa_fft_forward(fft);
 }
 
+/* A conjugated block reaches the other block's spectrum conjugated. */
 static void add_branch(const uwa_complex *restrict response, const uwa_complex *restrict spectrum,
-                       float precision, size_t bins, uwa_complex *restrict matched,
-                       float *restrict snr)
+                       uwa_complex weights, float precision, size_t bins,
+                       uwa_complex *restrict matched, float *restrict snr)
 {
     for (size_t k = 0; k < bins; k++) {
-        matched[k] += precision * conjf(response[k]) * spectrum[k];
+        const uwa_complex product = conjf(response[k]) * spectrum[k];
+        matched[k] +=
+            uwa_cartesian(crealf(weights) * crealf(product), cimagf(weights) * cimagf(product));
         snr[k] += precision * uwa_power(response[k]);
     }
 }
 
-static void load(void *object, const uwa_burst *burst, const uwa_block *block)
+/* Adds what the samples of block `heard` tell of this block, which one transmitter sent then. */
+static void add_slot(uwa_fde *self, const uwa_burst *burst, const uwa_block *block, size_t heard,
+                     size_t transmitter)
 {
-    fde *self = object;
+    const uwa_geometry *shape = &self->shape;
     const size_t bins = self->fft.size;
     const size_t taps = burst->response.taps;
-    uwa_complex *matched = memset(self->matched + block->index * bins, 0, bins * sizeof *matched);
-    float *snr = memset(self->snr + block->index * bins, 0, bins * sizeof *snr);
-    for (size_t r = 0; r < self->shape.receivers; r++) {
-        const uwa_complex *response = block->response + r * taps;
+    const size_t size = shape->receivers * shape->transmitters * taps;
+    const uwa_complex *responses =
+        burst->response.values + (burst->response.segments > 1 ? heard * size : 0);
+    const size_t first_sample =
+        block->first_sample + heard * shape->samples - block->index * shape->samples;
+    const float amplitude = 1 / sqrtf((float)shape->transmitters);
+    const bool is_conjugated = shape->transmitters == 2 && heard % 2;
+    const float sign = is_conjugated && transmitter == 0 ? -amplitude : amplitude;
+    for (size_t r = 0; r < shape->receivers; r++) {
+        const uwa_complex *all = responses + r * shape->transmitters * taps;
         const float precision =
-            uwa_noise_precision(burst->noise_power[r], uwa_energy(response, taps));
-        for (size_t phase = 0; phase < self->shape.samples_per_symbol; phase++) {
-            transform_phase(self, response, taps, phase);
+            uwa_noise_precision(burst->noise_power[r], uwa_energy(all, shape->transmitters * taps));
+        for (size_t phase = 0; phase < shape->phases; phase++) {
+            transform_phase(self, all + transmitter * taps, taps, phase);
             memcpy(self->response, self->fft.frequency, bins * sizeof *self->response);
-            transform_phase(self, burst->samples[r] + block->first_sample, block->samples, phase);
-            add_branch(self->response, self->fft.frequency, precision, bins, matched, snr);
+            transform_phase(self, burst->samples[r] + first_sample, shape->samples, phase);
+            add_branch(self->response, self->fft.frequency,
+                       sign * precision * uwa_cartesian(1, is_conjugated ? -1 : 1),
+                       amplitude * amplitude * precision, bins, self->matched + block->index * bins,
+                       self->snr + block->index * bins);
         }
     }
-    self->real_symbols = burst->constellation->kind == UWA_CONSTELLATION_BPSK;
-    float *useful_snr = memcpy(self->useful_snr + block->index * bins, snr, bins * sizeof *snr);
-    for (size_t k = 0; self->real_symbols && k < bins; k++)
+}
+
+void uwa_fde_load(void *self, const uwa_burst *burst, const uwa_block *block)
+{
+    uwa_fde *fde = self;
+    const size_t bins = fde->fft.size;
+    const size_t b = block->index;
+    float *snr = memset(fde->snr + b * bins, 0, bins * sizeof *snr);
+    memset(fde->matched + b * bins, 0, bins * sizeof *fde->matched);
+    add_slot(fde, burst, block, b, 0);
+    if (fde->shape.transmitters == 2)
+        add_slot(fde, burst, block, b ^ 1, 1);
+    float *useful_snr = memcpy(fde->useful_snr + b * bins, snr, bins * sizeof *snr);
+    for (size_t k = uwa_constellation_is_real(burst->constellation) ? 0 : bins; k < bins; k++)
         useful_snr[k] += snr[k ? bins - k : 0];
 }
 
-static float estimate(void *object, size_t block, const uwa_complex *mean, float variance,
-                      uwa_complex *estimate)
+static void cancel(uwa_fde *self, size_t block, float variance)
 {
-    fde *self = object;
-    const uwa_fft *fft = &self->fft;
-    const size_t bins = fft->size;
-    const size_t symbols = uwa_block_symbols(&self->shape);
-    const uwa_complex *matched = self->matched + block * bins;
-    const float *snr = self->snr + block * bins;
-    const float *useful_snr = self->useful_snr + block * bins;
-
-    memcpy(fft->time, mean, symbols * sizeof *mean);
-    memset(fft->time + symbols, 0, (bins - symbols) * sizeof *mean);
-    uwa_fft_forward(fft);
-    for (size_t k = 0; k < bins; k++)
-        self->weight[k] = 1 / (1 + variance * useful_snr[k]);
-    double gain_sum = 0;
-    double weight_sum = 0;
+    const size_t bins = self->fft.size;
+    const uwa_complex *restrict matched = self->matched + block * bins;
+    const float *restrict snr = self->snr + block * bins;
+    const float *restrict useful_snr = self->useful_snr + block * bins;
+    uwa_complex *restrict spectrum = self->fft.frequency;
+    float *restrict weights = self->weight;
+    float *restrict gains = self->gain;
+#pragma GCC ivdep
     for (size_t k = 0; k < bins; k++) {
-        fft->frequency[k] = self->weight[k] * (matched[k] - snr[k] * fft->frequency[k]);
-        gain_sum += self->weight[k] * useful_snr[k];
-        weight_sum += self->weight[k];
+        const float weight = weights[k] = 1 / (1 + variance * useful_snr[k]);
+        gains[k] = weight * useful_snr[k];
+        spectrum[k] = weight * (matched[k] - snr[k] * spectrum[k]);
     }
+}
+
+float uwa_fde_estimate(void *self, const uwa_pass *pass)
+{
+    uwa_fde *fde = self;
+    const uwa_fft *fft = &fde->fft;
+    const size_t symbols = fde->shape.symbols;
+    memcpy(fft->time, pass->mean, symbols * sizeof *fft->time);
+    memset(fft->time + symbols, 0, (fft->size - symbols) * sizeof *fft->time);
+    uwa_fft_forward(fft);
+    cancel(fde, pass->block, pass->variance);
+    const float gain_sum = uwa_sum(fde->gain, fft->size);
+    const float weight_sum = uwa_sum(fde->weight, fft->size);
     if (!(gain_sum > weight_sum / UWA_ERROR_POWER_BLIND)) {
-        memset(estimate, 0, symbols * sizeof *estimate);
+        memset(pass->estimate, 0, symbols * sizeof *pass->estimate);
         return UWA_ERROR_POWER_BLIND;
     }
     uwa_fft_inverse(fft);
 
-    const double both_bins = self->real_symbols ? 2 : 1;
-    const float scale = (float)(both_bins / gain_sum);
-    for (size_t n = 0; n < symbols; n++)
-        estimate[n] = mean[n] + scale * fft->time[n];
-    return (float)(both_bins * weight_sum / gain_sum);
+    const float scale = (pass->is_real ? 2.0f : 1.0f) / gain_sum;
+    const float *restrict mean = (const float *)pass->mean;
+    const float *restrict change = (const float *)fft->time;
+    float *restrict estimate = (float *)pass->estimate;
+    for (size_t i = 0; i < 2 * symbols; i++)
+        estimate[i] = mean[i] + scale * change[i];
+    return scale * weight_sum;
 }
 
 const uwa_equalizer_family uwa_fde_family = {
     .family = {"fde", "FDE",
                "Linear MMSE in the frequency domain, cancelling what the decoder already knows.",
                params, UWA_COUNT_OF(params)},
-    .size = sizeof(fde),
-    .init = init,
-    .release = release,
-    .load = load,
-    .estimate = estimate,
+    .size = sizeof(uwa_fde),
+    .init = uwa_fde_init,
+    .release = uwa_fde_release,
+    .load = uwa_fde_load,
+    .estimate = uwa_fde_estimate,
+    .takes_pairs = true,
 };

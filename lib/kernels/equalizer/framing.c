@@ -34,7 +34,7 @@ static uwa_status check_config(const uwa_framing_config *config, uwa_error *erro
 {
     const size_t counts[] = {config->codeword_bits, config->codewords, config->repeat,
                              config->block,         config->prefix,    config->training,
-                             config->pilot_spacing};
+                             config->pilot_spacing, config->pilots};
     for (size_t i = 0; i < UWA_COUNT_OF(counts); i++)
         if (counts[i] > UWA_MAX_FRAME_SYMBOLS)
             return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
@@ -43,7 +43,20 @@ static uwa_status check_config(const uwa_framing_config *config, uwa_error *erro
     if (config->codeword_bits == 0)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "a framing needs the length of its codewords");
     if (config->guard == UWA_GUARD_NONE && (config->block || config->prefix))
-        return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "block and prefix need a cyclic guard");
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "block and prefix need a guard of cyclic or zeros");
+    if (config->transmitters > 2 ||
+        (config->transmitters == 2 && (config->guard != UWA_GUARD_CYCLIC || config->training)))
+        return UWA_FAIL(
+            error, UWA_ERROR_UNSUPPORTED,
+            "a framing has one transmitter; or two, with a cyclic guard and no training");
+    if (config->pilots && config->pilot_spacing)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "give the pilots' places or their spacing, not both");
+    if (!isfinite(
+            uwa_energy(config->pilot_values, config->pilots) +
+            uwa_energy(config->training_symbols, config->training_symbols ? config->training : 0)))
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "pilots and training must be finite");
     return UWA_OK;
 }
 
@@ -53,7 +66,8 @@ static uwa_status choose_lengths(uwa_framing *self, const uwa_framing_config *co
     uwa_framing_info *info = &self->info;
     const size_t bits = info->constellation.bits;
     const size_t spacing = config->pilot_spacing;
-    const size_t room = config->block - (spacing ? uwa_divide_up(config->block, spacing + 1) : 0);
+    const size_t room = config->block - (spacing ? uwa_divide_up(config->block, spacing + 1)
+                                                 : uwa_min(config->pilots, config->block));
     self->repeat = uwa_max(config->repeat, 1);
     const size_t sent_per_codeword = self->repeat * config->codeword_bits;
     info->codewords =
@@ -62,20 +76,45 @@ static uwa_status choose_lengths(uwa_framing *self, const uwa_framing_config *co
     info->data_symbols = uwa_divide_up(self->sent_bits, bits);
     self->symbol_bits = info->data_symbols * bits;
 
-    const size_t payload = info->data_symbols + (spacing ? info->data_symbols / spacing : 0);
+    const size_t payload =
+        info->data_symbols + (spacing ? info->data_symbols / spacing : config->pilots);
     info->guard = config->guard;
     info->interleaved = !config->no_interleave;
     info->codeword_bits = config->codeword_bits;
     info->training = config->training;
     info->prefix = config->prefix;
-    info->block = config->block ? config->block : payload;
-    info->blocks = uwa_divide_up(payload, info->block);
+    info->transmitters = uwa_max(config->transmitters, 1);
+    info->block = config->block ? config->block : uwa_divide_up(payload, info->transmitters);
+    info->blocks = uwa_round_up(uwa_divide_up(payload, info->block), info->transmitters);
     info->symbols = training_span(info) + info->blocks * (info->prefix + info->block);
     if (payload > UWA_MAX_FRAME_SYMBOLS || info->symbols > UWA_MAX_FRAME_SYMBOLS)
         return UWA_FAIL(
             error, UWA_ERROR_ARGUMENT,
             "the frame would pass the limit of %d symbols: use shorter or fewer codewords",
             UWA_MAX_FRAME_SYMBOLS);
+    return UWA_OK;
+}
+
+static uwa_status check_own_choices(uwa_framing *self, const uwa_framing_config *config,
+                                    uwa_error *error)
+{
+    const size_t slots = self->info.blocks * self->info.block;
+    for (size_t i = 0; i < config->pilots; i++)
+        if (config->pilot_places[i] >= slots ||
+            (i > 0 && config->pilot_places[i] <= config->pilot_places[i - 1]))
+            return UWA_FAIL(
+                error, UWA_ERROR_ARGUMENT,
+                "the pilot at %u is repeated, out of order, or past the frame's %zu symbols",
+                config->pilot_places[i], slots);
+    if (config->permuted && config->permuted != self->sent_bits)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "the permutation needs an entry for each of the %zu sent bits, not %zu",
+                        self->sent_bits, config->permuted);
+    for (size_t i = 0; i < config->permuted; self->bits[config->permutation[i++]] = 1)
+        if (config->permutation[i] >= self->sent_bits || self->bits[config->permutation[i]])
+            return UWA_FAIL(
+                error, UWA_ERROR_ARGUMENT,
+                "entry %zu of the permutation is repeated or out of range: it counts from 0", i);
     return UWA_OK;
 }
 
@@ -91,6 +130,8 @@ static void copy_prefix(char *start, size_t prefix, size_t length, size_t item_s
 
 static void fill_prefixes(const uwa_framing_info *info, void *frame, size_t item_size)
 {
+    if (info->guard != UWA_GUARD_CYCLIC)
+        return;
     if (info->training)
         copy_prefix(frame, info->prefix, info->training, item_size);
     for (size_t block = 0; block < info->blocks; block++) {
@@ -105,24 +146,32 @@ static uwa_complex next_known_symbol(uint64_t *state)
     return (float)M_SQRT1_2 * uwa_cartesian(label & 1u ? 1.0f : -1.0f, label & 2u ? 1.0f : -1.0f);
 }
 
+/* The symbols before the training. A guard of zeros comes after it, and after each block. */
+static size_t lead_of(const uwa_framing_info *info)
+{
+    return info->guard == UWA_GUARD_CYCLIC ? info->prefix : 0;
+}
+
 /* Places that the data leaves over in the last block become pilots too. */
 static void place_symbols(uwa_framing *self, const uwa_framing_config *config)
 {
     const uwa_framing_info *info = &self->info;
     uint64_t state = SEQUENCES * config->seed + SEQUENCE_TRAINING;
-    for (size_t i = 0; i < info->training; i++) {
-        self->known[info->prefix + i] = 1;
-        self->known_values[info->prefix + i] =
+    memset(self->known, 1, info->symbols);
+    for (size_t i = 0; i < info->training; i++)
+        self->known_values[lead_of(info) + i] =
             config->training_symbols ? config->training_symbols[i] : next_known_symbol(&state);
-    }
     state = SEQUENCES * config->seed + SEQUENCE_PILOTS;
     const size_t period = config->pilot_spacing + 1;
-    for (size_t slot = 0, placed = 0; slot < info->blocks * info->block; slot++) {
-        const size_t place = training_span(info) + (slot / info->block + 1) * info->prefix + slot;
-        if (placed == info->data_symbols || (period > 1 && (slot + 1) % period == 0)) {
-            self->known[place] = 1;
+    for (size_t slot = 0, placed = 0, pilot = 0; slot < info->blocks * info->block; slot++) {
+        const size_t place =
+            training_span(info) + lead_of(info) + slot / info->block * info->prefix + slot;
+        if (pilot < config->pilots && config->pilot_places[pilot] == slot) {
+            self->known_values[place] = config->pilot_values[pilot++];
+        } else if (placed == info->data_symbols || (period > 1 && (slot + 1) % period == 0)) {
             self->known_values[place] = next_known_symbol(&state);
         } else {
+            self->known[place] = 0;
             self->data_place[placed++] = (uint32_t)place;
         }
     }
@@ -134,22 +183,26 @@ static void place_bits(uwa_framing *self, const uwa_framing_config *config)
 {
     const size_t coded_bits = self->info.codewords * self->info.codeword_bits;
     for (size_t i = 0; i < self->sent_bits; i++)
-        self->coded_place[i] = i < coded_bits ? (uint32_t)i : self->coded_place[i - coded_bits];
-
-    if (!config->no_interleave)
+        self->coded_place[i] =
+            (uint32_t)((config->permuted ? config->permutation[i] : i) % uwa_max(coded_bits, 1));
+    if (!config->no_interleave && !config->permuted)
         uwa_shuffle(SEQUENCES * config->seed + SEQUENCE_INTERLEAVER, self->coded_place,
                     self->sent_bits);
     uint64_t state = SEQUENCES * config->seed + SEQUENCE_SCRAMBLER;
-    for (size_t i = 0; !config->no_scramble && i < self->symbol_bits; i++)
-        self->scrambler[i] = (uint8_t)(uwa_splitmix64(&state) >> 63);
+    for (size_t i = 0; (config->scrambled || !config->no_scramble) && i < self->symbol_bits; i++)
+        self->scrambler[i] = config->scrambled ? config->scrambler[i % config->scrambled] & 1
+                                               : (uint8_t)(uwa_splitmix64(&state) >> 63);
 }
 
 static uwa_status init(uwa_framing *self, const uwa_framing_config *config, uwa_error *error)
 {
     uwa_framing_info *info = &self->info;
     UWA_TRY(check_config(config, error));
-    UWA_TRY(uwa_constellation_init(&info->constellation,
-                                   config->modulation ? config->modulation : "qpsk", error));
+    if (config->constellation)
+        info->constellation = *config->constellation;
+    else
+        UWA_TRY(uwa_constellation_init(&info->constellation,
+                                       config->modulation ? config->modulation : "qpsk", error));
     UWA_TRY(choose_lengths(self, config, error));
     self->coded_place = UWA_NEW(&self->pool, uint32_t, self->sent_bits);
     self->scrambler = UWA_NEW(&self->pool, uint8_t, self->symbol_bits);
@@ -161,6 +214,7 @@ static uwa_status init(uwa_framing *self, const uwa_framing_config *config, uwa_
     self->data_variance = UWA_NEW(&self->pool, float, info->data_symbols);
     if (self->pool.failed)
         return UWA_OUT_OF_MEMORY(error);
+    UWA_TRY(check_own_choices(self, config, error));
     place_symbols(self, config);
     place_bits(self, config);
     return UWA_OK;
@@ -192,7 +246,7 @@ const uwa_framing_info *uwa_framing_get_info(const uwa_framing *framing)
 void uwa_framing_set_training(uwa_framing *framing, const uwa_complex *symbols)
 {
     const uwa_framing_info *info = &framing->info;
-    memcpy(framing->known_values + info->prefix, symbols, info->training * sizeof *symbols);
+    memcpy(framing->known_values + lead_of(info), symbols, info->training * sizeof *symbols);
     fill_prefixes(info, framing->known_values, sizeof *symbols);
 }
 
@@ -213,6 +267,24 @@ void uwa_framing_map(uwa_framing *framing, const uint8_t *coded, uwa_complex *fr
         self.bits[i] = self.scrambler[i];
     uwa_map(&self.info.constellation, self.bits, self.info.data_symbols, self.data);
     assemble(framing, frame);
+}
+
+void uwa_framing_split(const uwa_framing *framing, const uwa_complex *frame,
+                       uwa_complex *const out[2])
+{
+    const uwa_framing_info *info = &framing->info;
+    const size_t period = info->prefix + info->block;
+    const float half = (float)M_SQRT1_2;
+    for (size_t start = info->prefix; start + period < info->symbols; start += 2 * period)
+        for (size_t n = 0; n < info->block; n++) {
+            const size_t mirrored = start + period + (n ? info->block - n : 0);
+            out[0][start + n] = half * frame[start + n];
+            out[1][start + n] = half * frame[start + period + n];
+            out[0][mirrored] = -conjf(out[1][start + n]);
+            out[1][mirrored] = conjf(out[0][start + n]);
+        }
+    fill_prefixes(info, out[0], sizeof *frame);
+    fill_prefixes(info, out[1], sizeof *frame);
 }
 
 static float scrambled(const uwa_framing *self, size_t place, float llr)

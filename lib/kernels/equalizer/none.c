@@ -2,23 +2,25 @@
  */
 #include "core/maths.h"
 #include "equalizer/equalizer.h"
+#include "equalizer/soft_symbols.h"
 
 #include <string.h>
 
 static const uwa_param params[] = {UWA_FRAME_PARAMS};
 
 typedef struct {
-    uwa_burst_shape shape;
-    uwa_complex *combined; /* [symbols] */
+    uwa_geometry shape;
+    uwa_complex *combined; /* [blocks][symbols] */
     float *error;          /* [blocks] */
 } none;
 
-static void init(void *object, const uwa_spec *spec, uwa_pool *pool, uwa_equalizer_info *info)
+static uwa_status init(void *object, const uwa_equalizer_setup *setup, uwa_error *error)
 {
     none *self = object;
-    self->shape = info->shape;
-    self->combined = UWA_NEW(pool, uwa_complex, self->shape.symbols);
-    self->error = UWA_NEW(pool, float, self->shape.symbols / uwa_block_symbols(&self->shape));
+    self->shape = setup->geometry;
+    self->combined = UWA_NEW(setup->pool, uwa_complex, self->shape.blocks * self->shape.symbols);
+    self->error = UWA_NEW(setup->pool, float, self->shape.blocks);
+    return UWA_OK;
 }
 
 static size_t strongest_tap(const uwa_complex *response, size_t taps)
@@ -30,13 +32,21 @@ static size_t strongest_tap(const uwa_complex *response, size_t taps)
     return strongest;
 }
 
+/* Real symbols are disturbed only along the main tap, where half of complex noise lies. */
+static float interference(uwa_complex echo, uwa_complex main, bool is_real)
+{
+    const float along = crealf(echo * conjf(main));
+    return is_real && uwa_power(main) > 0 ? 2 * along / uwa_power(main) * along : uwa_power(echo);
+}
+
 static void load(void *object, const uwa_burst *burst, const uwa_block *block)
 {
     none *self = object;
     const size_t taps = burst->response.taps;
-    const size_t step = self->shape.samples_per_symbol;
-    uwa_complex *combined = self->combined + block->index * block->symbols;
-    memset(combined, 0, block->symbols * sizeof *combined);
+    const size_t step = self->shape.phases;
+    uwa_complex *combined = self->combined + block->index * self->shape.symbols;
+    memset(combined, 0, self->shape.symbols * sizeof *combined);
+    const bool is_real = uwa_constellation_is_real(burst->constellation);
     float snr = 0;
     for (size_t r = 0; r < self->shape.receivers; r++) {
         const uwa_complex *response = block->response + r * taps;
@@ -44,28 +54,27 @@ static void load(void *object, const uwa_burst *burst, const uwa_block *block)
         const size_t main = strongest_tap(response, taps);
         float disturbance = burst->noise_power[r];
         for (size_t tap = main % step; tap < taps; tap += step)
-            disturbance += tap == main ? 0 : uwa_power(response[tap]);
+            disturbance += tap == main ? 0 : interference(response[tap], response[main], is_real);
         const float precision = uwa_noise_precision(disturbance, uwa_power(response[main]));
         const uwa_complex weight = precision * conjf(response[main]);
-        for (size_t n = 0, m = main % block->samples; n < block->symbols; n++) {
+        for (size_t n = 0, m = main % self->shape.samples; n < self->shape.symbols; n++) {
             combined[n] += weight * uwa_sanitize_complex(samples[m]);
-            m = m + step < block->samples ? m + step : m + step - block->samples;
+            m = m + step < self->shape.samples ? m + step : m + step - self->shape.samples;
         }
         snr += precision * uwa_power(response[main]);
     }
     const float error = snr > 1 / UWA_ERROR_POWER_BLIND ? 1 / snr : UWA_ERROR_POWER_BLIND;
-    for (size_t n = 0; n < block->symbols; n++)
+    for (size_t n = 0; n < self->shape.symbols; n++)
         combined[n] *= error;
     self->error[block->index] = error;
 }
 
-static float estimate(void *object, size_t block, const uwa_complex *mean, float variance,
-                      uwa_complex *estimate)
+static float estimate(void *object, const uwa_pass *pass)
 {
     const none *self = object;
-    const size_t symbols = uwa_block_symbols(&self->shape);
-    memcpy(estimate, self->combined + block * symbols, symbols * sizeof *estimate);
-    return self->error[block];
+    memcpy(pass->estimate, self->combined + pass->block * self->shape.symbols,
+           self->shape.symbols * sizeof *pass->estimate);
+    return self->error[pass->block];
 }
 
 const uwa_equalizer_family uwa_none_family = {

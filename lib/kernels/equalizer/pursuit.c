@@ -2,18 +2,19 @@
 
 #include "core/maths.h"
 
-enum { MAX_PATHS = 256 };
+static const float likely_bar = 2.2f;
 
 /* An echo this nearly in the span of the others would only amplify rounding. */
 static const float min_novelty = 3e-3f;
 
-void uwa_pursuit_init(uwa_pursuit *self, size_t lags, uwa_pool *pool)
+void uwa_pursuit_init(uwa_pursuit *self, size_t lags, size_t most_paths, uwa_pool *pool)
 {
-    const size_t max_paths = uwa_min(lags, MAX_PATHS);
+    const size_t max_paths = uwa_min(lags, most_paths);
     *self = (uwa_pursuit){.lags = lags,
                           .max_paths = max_paths,
                           .gram = UWA_NEW(pool, uwa_complex, lags),
                           .correlation = UWA_NEW(pool, uwa_complex, lags),
+                          .is_likely = UWA_NEW(pool, bool, lags),
                           .lag = UWA_NEW(pool, size_t, max_paths),
                           .gain = UWA_NEW(pool, uwa_complex, max_paths),
                           .novelty = UWA_NEW(pool, float, lags),
@@ -28,17 +29,18 @@ void uwa_pursuit_start(uwa_pursuit *self)
         self->novelty[lag] = crealf(self->gram[0]);
 }
 
-/* The most energy that one more path would explain, and that path's lag. */
-static float best_candidate(const uwa_pursuit *self, size_t *best_lag)
+/* The most energy, over its bar, that one more path would explain; and that path's lag. */
+static float best_candidate(const uwa_pursuit *self, float bar, size_t *best_lag)
 {
     const float least = min_novelty * crealf(self->gram[0]);
     float best = 0;
-    for (size_t lag = 0; lag < self->lags; lag++)
-        if (self->novelty[lag] > least &&
-            uwa_power(self->correlation[lag]) > best * self->novelty[lag]) {
-            best = uwa_power(self->correlation[lag]) / self->novelty[lag];
+    for (size_t lag = 0; lag < self->lags; lag++) {
+        const float needed = self->novelty[lag] * (self->is_likely[lag] ? likely_bar : bar);
+        if (self->novelty[lag] > least && uwa_power(self->correlation[lag]) > best * needed) {
+            best = uwa_power(self->correlation[lag]) / needed;
             *best_lag = lag;
         }
+    }
     return best;
 }
 
@@ -85,7 +87,7 @@ bool uwa_pursuit_extend(uwa_pursuit *self, float noise_power)
         /* Noise passes the bar at about e^-3 times as many lags as there are paths so far. */
         const float bar = 3.0f + logf((float)self->lags / (float)(self->paths + 1));
         size_t lag = 0;
-        if (!(best_candidate(self, &lag) > bar * noise_power))
+        if (!(best_candidate(self, bar, &lag) > noise_power))
             break;
         pick(self, lag);
     }

@@ -14,6 +14,7 @@ typedef struct {
      */
     uwa_complex *gram;        /* [lags]: <echo at lag l + d, echo at lag l> */
     uwa_complex *correlation; /* [lags]: <echo at lag l, signal>; used up as paths are picked */
+    bool *is_likely;          /* [lags]: a path is known to be there, so less evidence will do */
     size_t *lag;              /* [paths]: the result */
     uwa_complex *gain;        /* [paths]: the result */
 
@@ -22,7 +23,7 @@ typedef struct {
     uwa_complex *projection; /* [max_paths]: <orthonormal vector k, signal> */
 } uwa_pursuit;
 
-void uwa_pursuit_init(uwa_pursuit *self, size_t lags, uwa_pool *pool);
+void uwa_pursuit_init(uwa_pursuit *self, size_t lags, size_t most_paths, uwa_pool *pool);
 void uwa_pursuit_start(uwa_pursuit *self);
 
 /* Adds the paths that stand out from noise of this power. It tells whether there were any. */

@@ -10,16 +10,15 @@
  */
 #include "core/maths.h"
 #include "equalizer/equalizer.h"
+#include "equalizer/soft_symbols.h"
 
 #include <string.h>
 
-enum { PARAM_ITERS = UWA_FRAME_PARAM_COUNT, PARAM_FINGERS };
-
 static const uwa_param params[] = {
     UWA_FRAME_PARAMS,
-    [PARAM_ITERS] = UWA_ITERS_PARAM,
-    [PARAM_FINGERS] = {"fingers", UWA_PARAM_INT, 1, 256, NULL, "32",
-                       "How many of the strongest taps it follows; the others are noise."},
+    UWA_ITERS_PARAM("5"),
+    {"fingers", UWA_PARAM_INT, 1, 256, NULL, "32",
+     "How many of the strongest taps it follows; the others are noise."},
 };
 
 typedef struct {
@@ -30,7 +29,7 @@ typedef struct {
 } sample;
 
 typedef struct {
-    uwa_burst_shape shape;
+    uwa_geometry shape;
     size_t symbols, samples, most; /* of a block; the most fingers */
     bool real_symbols;
     size_t *counts, *lags; /* [blocks], [blocks][most] */
@@ -41,30 +40,31 @@ typedef struct {
     float *errors;         /* [symbols] */
 } rake;
 
-static void init(void *object, const uwa_spec *spec, uwa_pool *pool, uwa_equalizer_info *info)
+static uwa_status init(void *object, const uwa_equalizer_setup *setup, uwa_error *error)
 {
     rake *self = object;
-    const uwa_burst_shape *shape = &info->shape;
-    const size_t blocks = shape->symbols / uwa_block_symbols(shape);
+    const uwa_geometry *shape = &setup->geometry;
+    const size_t blocks = shape->blocks;
+    uwa_pool *pool = setup->pool;
     self->shape = *shape;
-    self->symbols = uwa_block_symbols(shape);
-    self->samples = uwa_burst_samples(shape) / blocks;
-    self->most = uwa_min((size_t)spec->values[PARAM_FINGERS].number, shape->taps);
+    self->symbols = shape->symbols;
+    self->samples = shape->samples;
+    self->most = uwa_min((size_t)uwa_spec_number(setup->spec, "fingers", 1), shape->taps);
     self->counts = UWA_NEW(pool, size_t, blocks);
     self->lags = UWA_NEW(pool, size_t, self->most * blocks);
-    self->gains = UWA_NEW(pool, uwa_complex, shape->symbols * shape->receivers * self->most);
+    self->gains =
+        UWA_NEW(pool, uwa_complex, blocks * shape->symbols * shape->receivers * self->most);
     self->heard = UWA_NEW(pool, sample, self->samples * blocks * shape->receivers);
     self->profile = UWA_NEW(pool, float, shape->taps);
     self->residual = UWA_NEW(pool, uwa_complex, self->samples);
     self->errors = UWA_NEW(pool, float, self->symbols);
-    info->passes = (unsigned)spec->values[PARAM_ITERS].number;
-    info->passes_chosen = spec->values[PARAM_ITERS].given;
-    info->follows_samples = true;
+    setup->info->follows_samples = true;
+    return UWA_OK;
 }
 
 static size_t sample_of(const rake *self, size_t symbol, size_t lag)
 {
-    const size_t place = symbol * self->shape.samples_per_symbol + lag;
+    const size_t place = symbol * self->shape.phases + lag;
     return place < self->samples ? place : place % uwa_max(self->samples, 1);
 }
 
@@ -77,7 +77,7 @@ static uwa_complex *finger_gains(const rake *self, size_t block, size_t receiver
 /* Leaves in the profile the mean power of the taps that get no finger. */
 static void place_fingers(rake *self, const uwa_block *block, size_t taps)
 {
-    const size_t rows = (block->response_step ? block->samples : 1) * self->shape.receivers;
+    const size_t rows = (block->response_step ? self->shape.samples : 1) * self->shape.receivers;
     size_t *lags = self->lags + block->index * self->most;
     size_t count = 0;
     memset(self->profile, 0, self->shape.taps * sizeof *self->profile);
@@ -103,8 +103,8 @@ static void load(void *object, const uwa_burst *burst, const uwa_block *block)
     place_fingers(self, block, taps);
     float unfollowed = 0;
     for (size_t tap = 0; tap < taps; tap++)
-        unfollowed += self->profile[tap] / (float)self->shape.samples_per_symbol;
-    self->real_symbols = burst->constellation->kind == UWA_CONSTELLATION_BPSK;
+        unfollowed += self->profile[tap] / (float)self->shape.phases;
+    self->real_symbols = uwa_constellation_is_real(burst->constellation);
     for (size_t r = 0; r < self->shape.receivers; r++) {
         sample *heard = self->heard + (block->index * self->shape.receivers + r) * self->samples;
         for (size_t m = 0; m < self->samples; m++)
@@ -155,22 +155,22 @@ static void add_receiver(rake *self, size_t block, size_t receiver, const uwa_co
     }
 }
 
-static float estimate(void *object, size_t block, const uwa_complex *mean, float variance,
-                      uwa_complex *estimate)
+static float estimate(void *object, const uwa_pass *pass)
 {
     rake *self = object;
+    uwa_complex *estimate = pass->estimate;
     float *snr = memset(self->errors, 0, self->symbols * sizeof *snr);
     memset(estimate, 0, self->symbols * sizeof *estimate);
     for (size_t r = 0; r < self->shape.receivers; r++)
-        add_receiver(self, block, r, mean, variance, estimate, snr);
-    double sum = 0;
+        add_receiver(self, pass->block, r, pass->mean, pass->variance, estimate, snr);
     for (size_t n = 0; n < self->symbols; n++) {
         const bool is_heard = snr[n] > 1 / UWA_ERROR_POWER_BLIND;
         self->errors[n] = is_heard ? 1 / snr[n] : UWA_ERROR_POWER_BLIND;
-        estimate[n] = is_heard ? mean[n] + self->errors[n] * estimate[n] : 0;
-        sum += self->errors[n];
+        estimate[n] = is_heard ? pass->mean[n] + self->errors[n] * estimate[n] : 0;
     }
-    return (float)(sum / (double)self->symbols);
+    if (self->counts[pass->block] > 1)
+        uwa_recalibrate(pass, self->errors);
+    return uwa_mean_error(pass, self->errors);
 }
 
 static const float *errors(const void *object)

@@ -3,8 +3,7 @@
  * "Minimum Mean Squared Error Equalization Using A Priori Information").
  */
 #include "core/maths.h"
-
-#include <uwa/constellation.h>
+#include "equalizer/soft_symbols.h"
 
 enum { MAX_POINTS = 1 << UWA_MAX_BITS_PER_SYMBOL };
 static const float min_noise_power = 1e-12f;
@@ -54,9 +53,11 @@ void uwa_soft_map(const uwa_constellation *constellation, const float *restrict 
             variance[i] = 1 - balance * balance;
         }
     } else if (constellation->kind == UWA_CONSTELLATION_QPSK) {
+        for (size_t i = 0; i < 2 * count; i++) /* in a loop of its own, it vectorises */
+            parts[i] = bit_balance(llr[i]);
         for (size_t i = 0; i < count; i++) {
-            const float imaginary = bit_balance(llr[2 * i]);
-            const float real = bit_balance(llr[2 * i + 1]);
+            const float imaginary = parts[2 * i];
+            const float real = parts[2 * i + 1];
             parts[2 * i] = -(float)M_SQRT1_2 * real;
             parts[2 * i + 1] = -(float)M_SQRT1_2 * imaginary;
             variance[i] = 1 - (real * real + imaginary * imaginary) / 2;
@@ -80,17 +81,22 @@ static float log_sum(const float *metric, size_t labels, size_t mask, size_t val
     return rest > 0 ? best + logf(1 + rest) : best;
 }
 
-/* Extrinsic llr[bits] from each label's log-likelihood, to which the priors are added. */
-static void marginalize(float *metric, size_t bits, const float *prior, float *llr)
+static void add_priors(float *metric, size_t bits, const float *prior)
 {
     const size_t labels = (size_t)1 << bits;
-    for (size_t bit = 0; bit < bits; bit++) {
-        llr[bit] = prior ? -uwa_saturate(prior[bit], UWA_LLR_CERTAIN) : 0;
-        for (size_t label = 0; prior && label < labels; label++)
-            metric[label] += label & labels >> (bit + 1) ? llr[bit] : 0;
-    }
+    for (size_t bit = 0; prior && bit < bits; bit++)
+        for (size_t label = 0; label < labels; label++)
+            metric[label] -=
+                label & labels >> (bit + 1) ? uwa_saturate(prior[bit], UWA_LLR_CERTAIN) : 0;
+}
+
+void uwa_marginalize(float *metric, size_t bits, const float *prior, float *llr)
+{
+    const size_t labels = (size_t)1 << bits;
+    add_priors(metric, bits, prior);
     for (size_t bit = 0; bit < bits; bit++) {
         const size_t mask = labels >> (bit + 1);
+        llr[bit] = prior ? -uwa_saturate(prior[bit], UWA_LLR_CERTAIN) : 0;
         llr[bit] += log_sum(metric, labels, mask, 0) - log_sum(metric, labels, mask, mask);
     }
 }
@@ -101,7 +107,7 @@ static void demap_general(const uwa_constellation *constellation, uwa_complex re
     float metric[MAX_POINTS];
     for (size_t label = 0; label < (size_t)1 << constellation->bits; label++)
         metric[label] = -precision * uwa_power(received - gain * constellation->points[label]);
-    marginalize(metric, constellation->bits, prior, llr);
+    uwa_marginalize(metric, constellation->bits, prior, llr);
 }
 
 /* The two axes are independent, so each needs only its own few levels. */
@@ -117,7 +123,7 @@ static void demap_square(const uwa_constellation *constellation, uwa_complex rec
             const float level = crealf(constellation->points[label]);
             metric[label] = precision * level * (2 * heard - uwa_power(gain) * level);
         }
-        marginalize(metric, half, prior ? prior + axis * half : NULL, llr + axis * half);
+        uwa_marginalize(metric, half, prior ? prior + axis * half : NULL, llr + axis * half);
     }
 }
 
@@ -144,4 +150,91 @@ void uwa_demap(const uwa_constellation *constellation, const uwa_complex *restri
                                                     precision, prior ? prior + i * bits : NULL,
                                                     llr + i * bits);
     }
+}
+
+/* Adds the moments of points[2^bits] that are weighed by their distance and their priors. */
+static void add_moments(const uwa_complex *points, size_t bits, uwa_complex heard, float precision,
+                        const float *prior, uwa_complex *mean, float *variance)
+{
+    const size_t labels = (size_t)1 << bits;
+    float metric[MAX_POINTS];
+    float best = -INFINITY;
+    for (size_t label = 0; label < labels; label++)
+        metric[label] = -precision * uwa_power(heard - points[label]);
+    add_priors(metric, bits, prior);
+    for (size_t label = 0; label < labels; label++)
+        best = metric[label] > best ? metric[label] : best;
+    uwa_complex sum = 0;
+    float power = 0;
+    float total = 0;
+    for (size_t label = 0; label < labels; label++) {
+        const float weight =
+            metric[label] > best - 16 ? expf(metric[label] - best) : metric[label] == best;
+        sum += weight * points[label];
+        power += weight * uwa_power(points[label]);
+        total += weight;
+    }
+    *mean = total > 0 ? sum / total : 0;
+    *variance += total > 0 ? fmaxf(power / total - uwa_power(*mean), 0) : 0;
+}
+
+/* The two axes of a square are independent. */
+static void posterior_of_one(const uwa_constellation *constellation, uwa_complex heard,
+                             float precision, const float *prior, uwa_complex *mean,
+                             float *variance)
+{
+    const size_t half = constellation->bits / 2;
+    uwa_complex levels[1 << UWA_MAX_BITS_PER_SYMBOL / 2];
+    uwa_complex imaginary = 0;
+    *variance = 0;
+    if (constellation->kind != UWA_CONSTELLATION_SQUARE) {
+        add_moments(constellation->points, constellation->bits, heard, precision, prior, mean,
+                    variance);
+        return;
+    }
+    for (size_t label = 0; label < (size_t)1 << half; label++)
+        levels[label] = crealf(constellation->points[label]);
+    add_moments(levels, half, cimagf(heard), precision, prior, &imaginary, variance);
+    add_moments(levels, half, crealf(heard), precision, prior ? prior + half : NULL, mean,
+                variance);
+    *mean = uwa_cartesian(crealf(*mean), crealf(imaginary));
+}
+
+void uwa_posterior(const uwa_constellation *constellation, const uwa_complex *estimate,
+                   size_t count, float error, const float *prior, uwa_complex *mean,
+                   float *variance)
+{
+    enum { RUN = 256 };
+    const size_t bits = constellation->bits;
+    const bool bits_are_independent = constellation->kind == UWA_CONSTELLATION_BPSK ||
+                                      constellation->kind == UWA_CONSTELLATION_QPSK;
+    for (size_t i = 0; !bits_are_independent && i < count; i++)
+        posterior_of_one(constellation, estimate[i], 1 / fmaxf(error, min_noise_power),
+                         prior ? prior + i * bits : NULL, &mean[i], &variance[i]);
+    for (size_t first = 0; bits_are_independent && first < count; first += RUN) {
+        const size_t run = uwa_min(count - first, RUN);
+        float llr[2 * RUN];
+        uwa_demap(constellation, estimate + first, run, NULL, error, NULL, llr);
+        for (size_t i = 0; prior && i < run * bits; i++)
+            llr[i] += uwa_saturate(prior[first * bits + i], UWA_LLR_CERTAIN);
+        uwa_soft_map(constellation, llr, run, mean + first, variance + first);
+    }
+}
+
+uwa_complex uwa_nearest_point(const uwa_constellation *constellation, uwa_complex value)
+{
+    uwa_complex nearest = constellation->points[0];
+    for (size_t label = 1; label < (size_t)1 << constellation->bits; label++)
+        if (uwa_power(value - constellation->points[label]) < uwa_power(value - nearest))
+            nearest = constellation->points[label];
+    return nearest;
+}
+
+bool uwa_constellation_is_real(const uwa_constellation *constellation)
+{
+    for (size_t label = 0; label < (size_t)1 << constellation->bits; label++)
+        if (fabsf(cimagf(constellation->points[label])) >
+            1e-6f * fabsf(crealf(constellation->points[label])))
+            return false;
+    return true;
 }

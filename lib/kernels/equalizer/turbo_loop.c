@@ -22,7 +22,11 @@ struct uwa_turbo_loop {
     size_t symbol_bits, coded_bits;
     float max_snr;
     unsigned quantize;
-    float *noise_power; /* [receivers]: as the equaliser is told it */
+    bool refines; /* its estimate, on each pass */
+    void (*watch)(const uwa_turbo_result *result, void *context);
+    void *watch_context;
+    const uwa_complex **training; /* [receivers] */
+    float *noise_power;           /* [receivers]: as the equaliser is told it */
 
     /* The burst: the frame without its prefixes and, if it has them, its training. */
     uwa_complex **samples; /* [receivers] */
@@ -53,7 +57,7 @@ static void cut_burst(const uwa_turbo_loop *self, const void *frame, size_t size
 static uwa_status check_prefix(const uwa_turbo_loop *self, size_t taps, uwa_error *error)
 {
     const size_t needed = taps ? (taps - 1) / self->shape.samples_per_symbol : 0;
-    if (self->frame->guard == UWA_GUARD_NONE || needed <= self->frame->prefix)
+    if (self->frame->guard != UWA_GUARD_CYCLIC || needed <= self->frame->prefix)
         return UWA_OK;
     return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
                     "the channel outlasts the prefix of %zu symbols: set prefix=%zu or more",
@@ -65,11 +69,13 @@ static uwa_status check_frame_keys(const uwa_equalizer_info *equalizer,
 {
     if ((equalizer->block < 0 || (size_t)equalizer->block == frame->block) &&
         (equalizer->prefix < 0 || (size_t)equalizer->prefix == frame->prefix) &&
+        (equalizer->training < 0 || (size_t)equalizer->training == frame->training) &&
         (equalizer->interleave || !frame->interleaved))
         return UWA_OK;
-    return UWA_FAIL(error, UWA_ERROR_SPEC,
-                    "the framing sets block, prefix and interleave here: leave them out of %s",
-                    equalizer->spec);
+    return UWA_FAIL(
+        error, UWA_ERROR_SPEC,
+        "the framing sets block, prefix, training and interleave here: leave them out of %s",
+        equalizer->spec);
 }
 
 static uwa_status create_equalizer(uwa_turbo_loop *self, const uwa_turbo_config *config,
@@ -83,7 +89,10 @@ static uwa_status create_equalizer(uwa_turbo_loop *self, const uwa_turbo_config 
                           .block = cyclic ? frame->block : 0,
                           .taps = config->taps ? config->taps : per_symbol * (frame->prefix + 1),
                           .samples_per_symbol = per_symbol,
-                          .receivers = uwa_max(config->receivers, 1)};
+                          .receivers = uwa_max(config->receivers, 1),
+                          .transmitters = frame->transmitters,
+                          .segments = cyclic ? 1 : config->segments,
+                          .bits = config->taps ? frame->constellation.bits : 0};
     UWA_TRY(check_prefix(self, self->shape.taps, error));
     UWA_TRY(uwa_equalizer_create(&self->equalizer, config->equalizer, &self->shape, NULL, error));
 
@@ -97,7 +106,8 @@ static uwa_status create_equalizer(uwa_turbo_loop *self, const uwa_turbo_config 
                         equalizer->spec);
     self->info = (uwa_turbo_info){
         equalizer->spec, cyclic ? per_symbol * frame->symbols : uwa_burst_samples(&self->shape),
-        self->shape.taps, soft ? equalizer->passes : 1};
+        self->shape.taps, soft || !code ? equalizer->passes : 1,
+        config->estimate != UWA_ESTIMATE_NONE || equalizer->can_adapt};
     return UWA_OK;
 }
 
@@ -106,11 +116,15 @@ static uwa_status create_estimator(uwa_turbo_loop *self, const uwa_turbo_config 
 {
     const uwa_framing_info *frame = self->frame;
     const size_t needed = uwa_divide_up(self->shape.taps, self->shape.samples_per_symbol);
-    if (frame->training < needed)
-        return UWA_FAIL(
-            error, UWA_ERROR_ARGUMENT,
-            "to estimate a channel of %zu symbols, set training=%zu or more (it is %zu)", needed,
-            needed, frame->training);
+    const bool cyclic = frame->guard == UWA_GUARD_CYCLIC;
+    size_t known = 0;
+    for (size_t n = cyclic && frame->training ? frame->prefix : 0; n < frame->symbols; n++)
+        known += frame->known_values[n] != 0;
+    if (known < needed || frame->transmitters > 1)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
+                        "to estimate a channel of %zu symbols from one transmitter, set "
+                        "training=%zu or more (%zu symbols are known)",
+                        needed, needed, known);
     uint8_t *in_prefix = UWA_NEW(&self->pool, uint8_t, frame->symbols);
     self->mean = UWA_NEW(&self->pool, uwa_complex, frame->symbols);
     self->variance = UWA_NEW(&self->pool, float, frame->symbols);
@@ -126,7 +140,10 @@ static uwa_status create_estimator(uwa_turbo_loop *self, const uwa_turbo_config 
         .receivers = self->shape.receivers,
         .pulse = config->pulse,
         .pulse_length = config->pulse_length,
-        .in_prefix = frame->guard == UWA_GUARD_CYCLIC ? in_prefix : NULL};
+        .in_prefix = cyclic ? in_prefix : NULL,
+        .every_tap = config->estimate == UWA_ESTIMATE_LS,
+        .segments = cyclic ? frame->blocks : config->segments,
+        .lead = cyclic ? frame->symbols - frame->blocks * (frame->prefix + frame->block) : 0};
     return uwa_estimator_create(&self->estimator, &estimator, error);
 }
 
@@ -139,6 +156,7 @@ static void allocate(uwa_turbo_loop *self)
     self->samples = UWA_NEW(pool, uwa_complex *, self->shape.receivers);
     for (size_t r = 0; self->samples && self->shape.block && r < self->shape.receivers; r++)
         self->samples[r] = UWA_NEW(pool, uwa_complex, uwa_burst_samples(&self->shape));
+    self->training = UWA_NEW(pool, const uwa_complex *, self->shape.receivers);
     self->noise_power = UWA_NEW(pool, float, self->shape.receivers);
     self->known = UWA_NEW(pool, uint8_t, self->shape.symbols);
     self->known_values = UWA_NEW(pool, uwa_complex, self->shape.symbols);
@@ -165,6 +183,9 @@ static uwa_status init(uwa_turbo_loop *self, const uwa_turbo_config *config, uwa
     self->codec = config->codec;
     self->max_snr = config->max_snr;
     self->quantize = config->quantize;
+    self->refines = config->estimate == UWA_ESTIMATE_SOFT;
+    self->watch = config->watch;
+    self->watch_context = config->watch_context;
     self->framing = config->framing;
     self->frame = uwa_framing_get_info(config->framing);
     if (self->codec && uwa_codec_get_info(self->codec)->n != self->frame->codeword_bits)
@@ -172,7 +193,7 @@ static uwa_status init(uwa_turbo_loop *self, const uwa_turbo_config *config, uwa
                         "the framing is for codewords of %zu bits, but the code's have %zu",
                         self->frame->codeword_bits, uwa_codec_get_info(self->codec)->n);
     UWA_TRY(create_equalizer(self, config, error));
-    if (config->estimate)
+    if (config->estimate != UWA_ESTIMATE_NONE)
         UWA_TRY(create_estimator(self, config, error));
     allocate(self);
     if (self->pool.failed)
@@ -231,18 +252,23 @@ static const float *limit_snr(uwa_turbo_loop *self, const uwa_estimate *channel)
 static uwa_status load(uwa_turbo_loop *self, const uwa_complex *const *samples,
                        const uwa_estimate *channel, uwa_error *error)
 {
-    uwa_burst burst = {samples,
-                       &self->frame->constellation,
-                       self->frame->known,
-                       self->frame->known_values,
-                       limit_snr(self, channel),
-                       channel->response};
+    uwa_burst burst = {.samples = samples,
+                       .constellation = &self->frame->constellation,
+                       .known = self->frame->known,
+                       .known_values = self->frame->known_values,
+                       .noise_power = limit_snr(self, channel),
+                       .response = channel->response};
     UWA_TRY(check_prefix(self, channel->response.taps, error));
     if (self->shape.block) {
         for (size_t r = 0; r < self->shape.receivers; r++)
             cut_burst(self, samples[r], self->shape.samples_per_symbol * sizeof(uwa_complex),
                       self->samples[r]);
         burst.samples = (const uwa_complex *const *)self->samples;
+        for (size_t r = 0; r < self->shape.receivers; r++)
+            self->training[r] = samples[r] + self->shape.samples_per_symbol * self->frame->prefix;
+        burst.training = self->frame->training;
+        burst.training_samples = self->training;
+        burst.training_symbols = self->frame->known_values + self->frame->prefix;
         burst.known = self->known;
         burst.known_values = self->known_values;
     }
@@ -336,17 +362,21 @@ static void start(uwa_turbo_loop *self, uwa_turbo_result *result)
 static uwa_status make_pass(uwa_turbo_loop *self, const uwa_complex *const *samples,
                             const uwa_estimate *channel, uwa_turbo_result *result, uwa_error *error)
 {
-    if (!channel && !self->estimator)
+    if (!channel && !self->info.needs_no_channel)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
                         "the channel is unknown: give its response, or turn estimation on");
     if (result->passes > 0)
         feed_back(self);
-    if (result->passes == 0 || !channel) {
-        result->channel = channel ? *channel : estimate_channel(self, samples);
+    if (result->passes == 0 || (!channel && self->refines)) {
+        result->channel = channel           ? *channel
+                          : self->estimator ? estimate_channel(self, samples)
+                                            : (uwa_estimate){0};
         UWA_TRY(load(self, samples, &result->channel, error));
     }
     UWA_TRY(equalize(self, result, error));
     result->passes++;
+    if (self->watch)
+        self->watch(result, self->watch_context);
     return UWA_OK;
 }
 
@@ -354,7 +384,8 @@ uwa_status uwa_turbo_loop_run(uwa_turbo_loop *loop, const uwa_complex *const *sa
                               const uwa_estimate *channel, uwa_turbo_result *result,
                               uwa_error *error)
 {
-    for (start(loop, result); result->passes < loop->info.passes && !result->valid;) {
+    for (start(loop, result);
+         result->passes < (loop->codec ? loop->info.passes : 1) && !result->valid;) {
         if (result->passes > 0)
             harden(loop);
         UWA_TRY(make_pass(loop, samples, channel, result, error));

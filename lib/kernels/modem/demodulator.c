@@ -53,7 +53,7 @@ uwa_status uwa_demodulator_init(uwa_demodulator *self, const uwa_modem_config *c
     self->loop_config = (uwa_turbo_config){.taps = UWA_DELAY_WINDOW + UWA_PULSE_SAMPLES - 1,
                                            .samples_per_symbol = UWA_SAMPLES_PER_SYMBOL,
                                            .receivers = hydrophones,
-                                           .estimate = true,
+                                           .estimate = UWA_ESTIMATE_SOFT,
                                            .pulse = self->pulse,
                                            .pulse_length = UWA_PULSE_SAMPLES,
                                            .max_snr = max_snr};

@@ -10,7 +10,7 @@ uwa_status uwa_knowledge_init(uwa_knowledge *self, uwa_channel *channel,
                               uwa_error *error)
 {
     const uwa_channel_info *info = uwa_channel_get_info(channel);
-    const size_t size = info->receivers * info->taps;
+    const size_t size = info->receivers * info->transmitters * info->taps;
     const bool varies = info->steady != UWA_FOREVER;
     *self = (uwa_knowledge){.channel = channel,
                             .frame = frame,
@@ -31,7 +31,7 @@ uwa_status uwa_knowledge_init(uwa_knowledge *self, uwa_channel *channel,
 static void average_block(uwa_knowledge *self, uint64_t start, uwa_complex *mean)
 {
     const uwa_channel_info *info = uwa_channel_get_info(self->channel);
-    const size_t size = info->receivers * info->taps;
+    const size_t size = info->receivers * info->transmitters * info->taps;
     const size_t probes = uwa_min(PROBES, self->frame->block);
     const size_t step = self->frame->block / probes;
     uwa_channel_responses(self->channel, start + (self->frame->block - 1 - (probes - 1) * step) / 2,
@@ -44,7 +44,8 @@ static void average_block(uwa_knowledge *self, uint64_t start, uwa_complex *mean
         mean[i] = sum / (float)probes;
         for (size_t p = 0; p < probes; p++)
             missed += uwa_power(self->probes[p * size + i] - mean[i]);
-        self->noise_power[i / info->taps] += missed / (float)(probes * self->segments);
+        self->noise_power[i / info->taps / info->transmitters] +=
+            missed / (float)(probes * self->segments * info->transmitters);
     }
 }
 
@@ -52,7 +53,7 @@ uwa_estimate uwa_knowledge_get(uwa_knowledge *self)
 {
     const uwa_channel_info *info = uwa_channel_get_info(self->channel);
     const uwa_framing_info *frame = self->frame;
-    const size_t size = info->receivers * info->taps;
+    const size_t size = info->receivers * info->transmitters * info->taps;
     for (size_t r = 0; r < info->receivers; r++)
         self->noise_power[r] = (float)uwa_channel_get_noise_power(self->channel);
     if (info->steady == UWA_FOREVER)
@@ -66,6 +67,7 @@ uwa_estimate uwa_knowledge_get(uwa_knowledge *self)
         else
             average_block(self, start, self->values + b * size);
     }
-    return (uwa_estimate){{self->values, self->segments, info->receivers, 1, info->taps},
-                          self->noise_power};
+    return (uwa_estimate){
+        {self->values, self->segments, info->receivers, info->transmitters, info->taps},
+        self->noise_power};
 }

@@ -15,25 +15,71 @@ static const char *choose_equalizer(const uwa_link_config *config, const uwa_cha
         return "none:interleave=off";
     if (is_chosen)
         return config->equalizer;
+    if (channel->transmitters > 1)
+        return channel->taps == 1 ? "fde:iters=1" : "fde";
     if (channel->taps == 1)
         return "none";
     return channel->steady < (channel->in_steps ? 2 : 1) * channel->taps ? "rake" : "fde";
 }
 
-/* A block lasts while the response holds; with its prefix, if that changes in steps. */
+static void record(uwa_layout *self, const char *key, size_t value)
+{
+    uwa_text_append(self->equalizer, sizeof self->equalizer, "%c%s=%zu",
+                    strchr(self->equalizer, ':') ? ',' : ':', key, value);
+}
+
+/* A block, or a pair, lasts while the response holds; with its prefix, if that changes in steps. */
 static void shorten_block(uwa_layout *self, const uwa_channel_info *channel, size_t symbols)
 {
     const size_t prefix = self->framing.prefix;
-    const uint64_t steady =
-        channel->in_steps && channel->steady > prefix ? channel->steady - prefix : channel->steady;
-    if (steady >= symbols)
+    const uint64_t own = channel->steady / channel->transmitters;
+    const uint64_t steady = uwa_max(channel->in_steps && own > prefix ? own - prefix : own, 1);
+    if (steady * channel->transmitters >= symbols)
         return;
     /* Blocks of equal length then fill the frame. */
     self->framing.block = channel->in_steps
                               ? (size_t)steady
                               : uwa_divide_up(symbols, uwa_divide_up(symbols, (size_t)steady));
-    uwa_text_append(self->equalizer, sizeof self->equalizer, "%cblock=%zu",
-                    strchr(self->equalizer, ':') ? ',' : ':', self->framing.block);
+    record(self, "block", self->framing.block);
+}
+
+/* An estimator gets a tenth of the symbols, of which half are spread out if the channel changes. */
+static void add_known_symbols(uwa_layout *self, const uwa_equalizer_info *wanted,
+                              const uwa_channel_info *channel, size_t symbols)
+{
+    const size_t taps = self->framing.prefix + 1;
+    const bool estimates = self->estimation != UWA_ESTIMATE_NONE;
+    const bool spreads = estimates && channel->steady < symbols && wanted->pilot_spacing < 0;
+    const size_t usual = wanted->adapts ? 256 + 40 * channel->receivers * taps
+                                        : uwa_max(symbols / (spreads ? 19 : 9), taps);
+    self->framing.training = wanted->training >= 0         ? (size_t)wanted->training
+                             : wanted->adapts || estimates ? usual
+                                                           : 0;
+    self->framing.pilot_spacing = spreads                     ? 18
+                                  : wanted->pilot_spacing > 0 ? (size_t)wanted->pilot_spacing
+                                                              : 0;
+    if (wanted->training < 0 && self->framing.training)
+        record(self, "training", self->framing.training);
+    if (spreads)
+        record(self, "pilot_spacing", self->framing.pilot_spacing);
+}
+
+static uwa_status check_fading(const uwa_layout *self, const uwa_channel_info *channel,
+                               size_t symbols, uwa_error *error)
+{
+    if (channel->transmitters > 1 && channel->in_steps && channel->steady != UWA_FOREVER &&
+        (channel->steady % 2 || channel->steady < 2 * channel->taps))
+        return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
+                        "Alamouti's code needs fading that holds for a pair of blocks: give the "
+                        "channel a doppler, or an even block of %zu or more",
+                        2 * channel->taps);
+    if (self->estimation != UWA_ESTIMATE_NONE &&
+        (channel->signal == UWA_SIGNAL_BITS ||
+         (channel->in_steps && channel->steady < 2 * symbols)))
+        return UWA_FAIL(
+            error, UWA_ERROR_UNSUPPORTED,
+            "this channel cannot be estimated: it needs symbols, and fading with a doppler");
+    return UWA_OK;
 }
 
 uwa_status uwa_layout_choose(uwa_layout *self, const uwa_link_config *config,
@@ -47,23 +93,34 @@ uwa_status uwa_layout_choose(uwa_layout *self, const uwa_link_config *config,
     uwa_text_append(self->equalizer, sizeof self->equalizer, "%s",
                     choose_equalizer(config, channel));
 
+    const size_t symbols = uwa_divide_up(codeword_bits, constellation.bits);
+    UWA_TRY(uwa_estimation_named(config->estimate, &self->estimation, error));
+    UWA_TRY(check_fading(self, channel, symbols, error));
+
     /* An equaliser of one symbol tells what framing its spec asks for. */
     uwa_equalizer *probe = NULL;
     UWA_TRY(uwa_equalizer_create(
         &probe, self->equalizer,
-        &(uwa_burst_shape){.symbols = 1, .block = 1, .taps = channel->taps}, NULL, error));
+        &(uwa_burst_shape){
+            .symbols = 1, .block = 1, .taps = channel->taps, .bits = constellation.bits},
+        NULL, error));
     const uwa_equalizer_info *wanted = uwa_equalizer_get_info(probe);
-    self->framing = (uwa_framing_config){.modulation = modulation,
-                                         .codeword_bits = codeword_bits,
-                                         .block = wanted->block < 0 ? 0 : (size_t)wanted->block,
-                                         .prefix = wanted->prefix < 0 ? channel->taps - 1
-                                                                      : (size_t)wanted->prefix,
-                                         .no_interleave = !wanted->interleave};
-    self->is_direct =
-        channel->taps == 1 && wanted->passes == 1 && !self->framing.block && !self->framing.prefix;
-    self->per_sample = self->is_direct || wanted->follows_samples;
+    uwa_framing_config *framing = &self->framing;
+    *framing = (uwa_framing_config){.modulation = modulation,
+                                    .codeword_bits = codeword_bits,
+                                    .block = wanted->block < 0 ? 0 : (size_t)wanted->block,
+                                    .prefix = wanted->prefix < 0 ? channel->taps - 1
+                                                                 : (size_t)wanted->prefix,
+                                    .no_interleave = !wanted->interleave,
+                                    .transmitters = channel->transmitters};
+    add_known_symbols(self, wanted, channel, symbols);
+    self->is_direct = channel->taps == 1 && wanted->passes == 1 && channel->transmitters == 1 &&
+                      !framing->block && !framing->prefix && !framing->training &&
+                      !framing->pilot_spacing;
+    self->per_sample =
+        self->is_direct || (wanted->follows_samples && self->estimation == UWA_ESTIMATE_NONE);
+    if (!self->per_sample && !framing->block && !wanted->adapts)
+        shorten_block(self, channel, symbols);
     uwa_equalizer_destroy(probe);
-    if (!self->per_sample && !self->framing.block)
-        shorten_block(self, channel, uwa_divide_up(codeword_bits, constellation.bits));
     return UWA_OK;
 }

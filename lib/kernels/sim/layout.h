@@ -3,12 +3,14 @@
 #define UWA_SIM_LAYOUT_H
 
 #include <uwa/channel.h>
+#include <uwa/estimator.h>
 #include <uwa/framing.h>
 #include <uwa/simulation.h>
 
 typedef struct {
     char equalizer[2 * UWA_SPEC_MAX_LENGTH];
     uwa_framing_config framing;
+    uwa_estimation estimation;
     bool is_direct;  /* a flat channel and one pass need no turbo loop */
     bool per_sample; /* the receiver takes a response for each sample */
 } uwa_layout;

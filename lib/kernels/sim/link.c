@@ -29,9 +29,9 @@ static uwa_status create_channel(uwa_link *self, const uwa_link_config *config, 
     const uwa_channel_config signal = {.signal =
                                            self->on_bits ? UWA_SIGNAL_BITS : UWA_SIGNAL_SYMBOLS};
     UWA_TRY(uwa_channel_create(&self->channel, spec, &signal, config->channel_options, error));
-    if (uwa_channel_get_info(self->channel)->transmitters > 1)
+    if (uwa_channel_get_info(self->channel)->transmitters > 2)
         return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
-                        "a simulated link has one transmitter: leave out transmitters=");
+                        "a simulated link has one transmitter, or two with Alamouti's code");
     return UWA_OK;
 }
 
@@ -46,12 +46,15 @@ static uwa_status create_receiver(uwa_link *self, const uwa_link_config *config,
     if (self->on_bits && (!layout.is_direct || frame->interleaved || frame->constellation.bits > 1))
         return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
                         "a channel on bits has no equalizer and no modulation: leave them out");
-    const uwa_turbo_config loop = {.codec = self->codec,
-                                   .framing = self->framing,
-                                   .equalizer = layout.equalizer,
-                                   .taps = channel->taps,
-                                   .receivers = channel->receivers,
-                                   .quantize = config->quantize};
+    self->estimates = layout.estimation != UWA_ESTIMATE_NONE;
+    const uwa_turbo_config loop = {
+        .codec = self->codec,
+        .framing = self->framing,
+        .equalizer = layout.equalizer,
+        .taps = self->estimates ? uwa_max(frame->prefix + 1, channel->taps) : channel->taps,
+        .receivers = channel->receivers,
+        .estimate = layout.estimation,
+        .quantize = config->quantize};
     UWA_TRY(uwa_knowledge_init(&self->knowledge, self->channel, frame, layout.per_sample,
                                &self->pool, error));
     UWA_TRY(uwa_turbo_loop_create(&self->loop, &loop, error));
@@ -86,6 +89,8 @@ static uwa_status init(uwa_link *self, const uwa_link_config *config, uwa_error 
     self->decoded = UWA_NEW(&self->pool, uint8_t, self->info.frame_bits);
     self->coded = UWA_NEW(&self->pool, uint8_t, symbol_bits);
     self->sent = UWA_NEW(&self->pool, uwa_complex, frame->symbols);
+    for (size_t t = 0; frame->transmitters == 2 && t < 2; t++)
+        self->split[t] = UWA_NEW(&self->pool, uwa_complex, frame->symbols);
     self->gains = UWA_NEW(&self->pool, uwa_complex, frame->symbols);
     for (size_t r = 0; r < channel->receivers; r++)
         self->received[r] = UWA_NEW(&self->pool, uwa_complex, frame->symbols);
@@ -152,8 +157,12 @@ static uwa_status transmit(uwa_link *self, uint64_t seed, uint64_t index, uwa_er
         uwa_map(&frame->constellation, self->coded, frame->symbols, self->sent);
     size_t consumed = 0;
     uwa_channel_reset(self->channel, seed, index);
-    const void *sent = self->on_bits ? (const void *)self->coded : self->sent;
-    uwa_channel_process(self->channel, &sent, frame->symbols, &consumed, self->received,
+    const void *sent[2] = {self->on_bits ? (const void *)self->coded : self->sent, self->split[1]};
+    if (frame->transmitters == 2) {
+        uwa_framing_split(self->framing, self->sent, self->split);
+        sent[0] = self->split[0];
+    }
+    uwa_channel_process(self->channel, sent, frame->symbols, &consumed, self->received,
                         frame->symbols);
     return UWA_OK;
 }
@@ -215,8 +224,8 @@ uwa_status uwa_link_next_pass(uwa_link *self, const float *extrinsic, uwa_turbo_
     const uwa_estimate known = result->channel;
     return self->is_direct
                ? UWA_OK
-               : uwa_turbo_loop_pass(self->loop, (const uwa_complex *const *)self->received, &known,
-                                     extrinsic, result, error);
+               : uwa_turbo_loop_pass(self->loop, (const uwa_complex *const *)self->received,
+                                     self->estimates ? NULL : &known, extrinsic, result, error);
 }
 
 uwa_status uwa_link_trial(void *context, uint64_t seed, uint64_t index, uwa_counts *frame,
@@ -233,8 +242,8 @@ uwa_status uwa_link_trial(void *context, uint64_t seed, uint64_t index, uwa_coun
             .frames = 1, .llr = self->llr, .message = self->decoded, .reports = &report};
         UWA_TRY(uwa_codec_decode(self->codec, &decoding, error));
     } else {
-        UWA_TRY(uwa_turbo_loop_run(self->loop, (const uwa_complex *const *)self->received, &channel,
-                                   &result, error));
+        UWA_TRY(uwa_turbo_loop_run(self->loop, (const uwa_complex *const *)self->received,
+                                   self->estimates ? NULL : &channel, &result, error));
     }
     frame->bit_errors = uwa_bits_distance(self->message, result.message, self->info.frame_bits);
     frame->passes = result.passes;

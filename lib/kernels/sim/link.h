@@ -16,11 +16,11 @@ struct uwa_link {
     uwa_turbo_loop *loop;
     const uwa_framing_info *frame;
     uwa_knowledge knowledge;
-    bool on_bits, is_direct, is_framed;
+    bool on_bits, is_direct, is_framed, estimates;
     unsigned quantize;
 
     uint8_t *message, *coded, *decoded;
-    uwa_complex *sent, *gains;
+    uwa_complex *sent, *split[2], *gains;
     void *received[UWA_MAX_STREAMS];
     float *symbol_llr, *llr;
 };

@@ -17,10 +17,11 @@ BOOST_AUTO_TEST_CASE(lte_codewords_equal_those_of_itpp_at_all_188_lengths)
         itpp::bvec coded;
         std::copy(ours.sent.begin(), ours.sent.end(), message._data());
         theirs.encode(message, coded);
-        BOOST_REQUIRE_MESSAGE(std::equal(ours.coded.begin(), ours.coded.end(), coded._data(),
-                                         coded._data() + coded.size(),
-                                         [](uint8_t a, itpp::bin b) { return a == b.value(); }),
-                              "k=" << k);
+        BOOST_REQUIRE_MESSAGE(
+            std::equal(ours.coded.begin(), ours.coded.end(), coded._data(),
+                       coded._data() + coded.size(),
+                       [](uint8_t a, const itpp::bin &b) { return bool(a) == bool(b); }),
+            "k=" << k);
     }
     BOOST_CHECK_EQUAL(lengths, 188);
 }

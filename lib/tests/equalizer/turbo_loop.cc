@@ -16,8 +16,13 @@ struct link {
     {
         layout.codeword_bits = uwa_codec_get_info(codec.get())->n;
         framing = create(uwa_framing_create, &layout);
-        const uwa_turbo_config config{codec.get(), framing.get(), equalizer, response.size(), 1,
-                                      1,           estimate};
+        const uwa_turbo_config config{codec.get(),
+                                      framing.get(),
+                                      equalizer,
+                                      response.size(),
+                                      1,
+                                      1,
+                                      estimate ? UWA_ESTIMATE_SOFT : UWA_ESTIMATE_NONE};
         loop = create(uwa_turbo_loop_create, &config);
     }
 

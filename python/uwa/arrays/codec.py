@@ -23,7 +23,7 @@ class Decoded:
     extrinsic: Optional[NDArray[np.float32]] = None
 
 
-def _as_bits(values: ArrayLike) -> NDArray[np.uint8]:
+def as_bits(values: ArrayLike) -> NDArray[np.uint8]:
     bits = np.asarray(values)
     if bits.dtype.kind not in "biuf" or ((bits != 0) & (bits != 1)).any():
         raise ValueError("bits must be 0 or 1; unpack bytes with numpy.unpackbits")
@@ -40,7 +40,7 @@ def bits_to_llr(bits: ArrayLike, p: float = 0.02) -> NDArray[np.float32]:
     """The LLRs of hard decisions that are wrong with probability `p`."""
     if not 0 < p < 0.5:
         raise ValueError(f"p must be between 0 and 0.5, not {p}")
-    llr: NDArray[np.float32] = _native.bits_to_llr(_as_bits(bits), p)
+    llr: NDArray[np.float32] = _native.bits_to_llr(as_bits(bits), p)
     return llr.reshape(np.shape(bits))
 
 
@@ -65,7 +65,7 @@ class Codec:
 
     def encode(self, message: ArrayLike) -> NDArray[np.uint8]:
         """Codewords [..., n] from bits [..., k]."""
-        bits = _as_bits(message)
+        bits = as_bits(message)
         coded: NDArray[np.uint8] = self._codec.encode(_as_rows(bits))
         return coded.reshape(*bits.shape[:-1], coded.shape[1])
 
@@ -92,7 +92,7 @@ class Codec:
 
     def encode_stream(self, message: ArrayLike, *, last: bool = False) -> NDArray[np.uint8]:
         """Encodes the next piece of an endless stream. The `last` one is followed by the tail."""
-        return np.asarray(self._codec.encode_stream(self._piece(_as_bits(message)), last))
+        return np.asarray(self._codec.encode_stream(self._piece(as_bits(message)), last))
 
     def decode_stream(self, llr: ArrayLike, *, last: bool = False) -> NDArray[np.uint8]:
         """Takes a stream's next LLRs, and gives the bits now decided; after the `last`, all."""

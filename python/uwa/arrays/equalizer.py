@@ -1,7 +1,7 @@
 """Equalisers on NumPy arrays."""
 
 from dataclasses import dataclass
-from typing import Mapping, Optional
+from typing import Mapping, Optional, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -40,8 +40,8 @@ class Equalizer:
     def equalize(
         self,
         samples: ArrayLike,
-        response: ArrayLike,
-        noise_power: ArrayLike,
+        response: Union[ArrayLike, int],
+        noise_power: Optional[ArrayLike] = None,
         *,
         prior: Optional[ArrayLike] = None,
         known: Optional[Mapping[int, complex]] = None,
@@ -52,8 +52,11 @@ class Equalizer:
         `samples` is the whole convolution of the symbols with `response`, as a Channel gives it.
         With `block`, it is instead cyclic blocks of that many symbols, their prefixes removed.
         For several hydrophones, both arrays have a row for each. `known` maps places to symbols.
+        An adaptive equaliser trains on those, and takes the length of `response` in its place.
         """
-        rows, taps = np.atleast_2d(samples), np.atleast_2d(response)
+        rows = np.atleast_2d(samples)
+        length = response if isinstance(response, int) and self.spec.startswith("dfe") else 0
+        taps = np.zeros((len(rows), length)) if length else np.atleast_2d(response)
         if rows.ndim != 2 or taps.ndim != 2 or len(rows) != len(taps):
             raise ValueError("samples and response need the same number of rows, one a hydrophone")
         count = self._count_symbols(rows.shape[1], taps.shape[1], block)
@@ -67,8 +70,12 @@ class Equalizer:
                 raise ValueError(f"known symbol {place} is outside the burst of {count}")
             is_known[place], values[place] = True, value
         self._equalizer.reset()
-        noise = np.broadcast_to(noise_power, len(rows))
-        self._equalizer.load(self.constellation, rows, taps, noise, is_known, values)
+        if noise_power is None and not length:
+            raise ValueError("with a response, give its noise_power too")
+        noise = np.broadcast_to(0 if noise_power is None else noise_power, len(rows))
+        self._equalizer.load(
+            self.constellation, rows, None if length else taps, noise, is_known, values
+        )
         return self.iterate(prior)
 
     def iterate(self, prior: Optional[ArrayLike]) -> Equalized:

@@ -44,12 +44,24 @@ const T *sized(const std::optional<array<T>> &values, size_t size, const std::st
     return values ? values->data() : nullptr;
 }
 
+//! A method's name; or True for "soft", and False or None for none.
+using estimation = std::optional<std::variant<bool, std::string>>;
+
+inline std::string name_of(const estimation &method)
+{
+    if (const std::string *name = method ? std::get_if<std::string>(&*method) : nullptr)
+        return *name;
+    return method && std::get<bool>(*method) ? "soft" : "";
+}
+
 void bind_tables(py::module_ &module);
 void bind_specs(py::module_ &module);
 void bind_codec(py::module_ &module);
 void bind_algebra(py::module_ &module);
 void bind_channel(py::module_ &module);
 void bind_equalizer(py::module_ &module);
+void bind_turbo_loop(py::module_ &module);
+void bind_mimo(py::module_ &module);
 void bind_transfer(py::module_ &module);
 void bind_simulation(py::module_ &module);
 void bind_blocks(py::module_ &module);

@@ -1,5 +1,4 @@
 #include "bindings.h"
-#include "framing.h"
 
 #include <gnuradio/uwa/channel.h>
 #include <gnuradio/uwa/coding.h>
@@ -8,6 +7,7 @@
 #include <gnuradio/uwa/fecapi.h>
 #include <gnuradio/uwa/interleaving.h>
 #include <gnuradio/uwa/mapping.h>
+#include <gnuradio/uwa/mimo.h>
 #include <gnuradio/uwa/modem.h>
 
 using namespace gr::uwa;
@@ -23,34 +23,6 @@ template <typename Block>
 auto block_class(py::module_ &module, const char *name, const char *help)
 {
     return py::class_<Block, block, std::shared_ptr<Block>>(module, name, help);
-}
-
-framing make_framing(text modulation, size_t block, std::optional<size_t> prefix, a_channel channel,
-                     size_t training, size_t pilot_spacing, size_t repeat, bool interleave,
-                     bool scramble, uint64_t seed)
-{
-    if (!prefix && !channel.spec.empty())
-        prefix = uwa_channel_get_info(kernel::create_channel(channel).get())->taps - 1;
-    framing layout{modulation, block,         prefix.value_or(framing().prefix),
-                   training,   pilot_spacing, repeat,
-                   interleave, scramble,      seed};
-    kernel::constellation(modulation); // refuses a wrong name now, not in the first block
-    return layout;
-}
-
-py::str describe_framing(const framing &layout)
-{
-    return py::str("Framing({!r}, block={}, prefix={}, training={}, pilot_spacing={}, repeat={}, "
-                   "interleave={}, scramble={}, seed={})")
-        .format(layout.modulation, layout.block, layout.prefix, layout.training,
-                layout.pilot_spacing, layout.repeat, layout.interleave, layout.scramble,
-                layout.seed);
-}
-
-size_t frame_symbols(const framing &layout, a_code code)
-{
-    const size_t n = uwa_codec_get_info(kernel::create_codec(code).get())->n;
-    return uwa_framing_get_info(kernel::create_framing(layout, n).get())->symbols;
 }
 
 void bind_coding(py::module_ &module)
@@ -78,20 +50,6 @@ void bind_coding(py::module_ &module)
 void bind_symbols(py::module_ &module)
 {
     const framing usual;
-    py::class_<framing>(
-        module, "Framing",
-        "The layout of a frame. The prefix defaults to the length of `channel`, or to 80.")
-        .def(py::init(&make_framing), "modulation"_a = usual.modulation, py::kw_only(),
-             "block"_a = usual.block, "prefix"_a = py::none(), "channel"_a = "",
-             "training"_a = usual.training, "pilot_spacing"_a = usual.pilot_spacing,
-             "repeat"_a = usual.repeat, "interleave"_a = usual.interleave,
-             "scramble"_a = usual.scramble, "seed"_a = usual.seed)
-        .def_readonly("modulation", &framing::modulation)
-        .def_readonly("block", &framing::block)
-        .def_readonly("prefix", &framing::prefix)
-        .def_readonly("training", &framing::training)
-        .def("__repr__", describe_framing)
-        .def("frame_symbols", frame_symbols, "code"_a, "Symbols in a frame of this code.");
     block_class<mapper>(module, "mapper", "Maps bits to symbols.")
         .def(py::init(&mapper::make), "modulation"_a = usual.modulation);
     block_class<demapper>(module, "demapper", "Turns symbols into soft bits, positive for 1.")
@@ -105,9 +63,10 @@ void bind_symbols(py::module_ &module)
 template <typename Block>
 void bind_loop(py::module_ &module, const char *name, const char *help)
 {
-    const auto make = [](a_code code, text spec, const framing &layout, bool estimate,
+    const auto make = [](a_code code, text spec, const framing &layout, const estimation &estimate,
                          a_channel channel, double noise_power, size_t hydrophones) {
-        return Block::make(code, spec, layout, {estimate, channel, noise_power, hydrophones});
+        return Block::make(code, spec, layout,
+                           {name_of(estimate), channel, noise_power, hydrophones});
     };
     block_class<Block>(module, name, help)
         .def(py::init(make), "code"_a, "equalizer"_a = "", py::kw_only(), "framing"_a = framing(),
@@ -156,6 +115,12 @@ void bind_link(py::module_ &module)
     bind_loop<equalizer>(module, "equalizer", "Equalises frames in one pass, to soft coded bits.");
     bind_loop<turbo_equalizer>(module, "turbo_equalizer",
                                "Equalises and decodes frames, to message bits.");
+    block_class<mimo_tx>(module, "mimo_tx",
+                         "Sends bits over the MIMO-SCFDE link's two transmitters.")
+        .def(py::init(&mimo_tx::make), "kbit_per_s"_a = 128);
+    block_class<mimo_rx>(module, "mimo_rx", "Finds and decodes the MIMO-SCFDE link's frames.")
+        .def(py::init(&mimo_rx::make), "kbit_per_s"_a = 128, py::kw_only(), "decoder"_a = "",
+             "equalizer"_a = "", "hydrophones"_a = 2);
     block_class<error_counter>(module, "error_counter", "Compares sent bits with received ones.")
         .def(py::init(&error_counter::make), "frame_length"_a)
         .def("bits", &error_counter::bits)

@@ -51,7 +51,7 @@ public:
     native_equalizer(const std::string &spec, size_t symbols, size_t block, size_t taps,
                      size_t samples_per_symbol, size_t hydrophones)
     {
-        const uwa_burst_shape shape{symbols, block, taps, samples_per_symbol, hydrophones, 1};
+        const uwa_burst_shape shape{symbols, block, taps, samples_per_symbol, hydrophones, 1, 1, 0};
         d_equalizer = kernel::create(uwa_equalizer_create, spec.c_str(), &shape, nullptr);
     }
 
@@ -77,7 +77,10 @@ public:
                               sized(known_values, shape.symbols, "known"),
                               sized(noise_power, shape.receivers, "noise_power"),
                               {sized(response, shape.receivers * shape.taps, "response"), 1,
-                               shape.receivers, 1, shape.taps}};
+                               shape.receivers, 1, shape.taps},
+                              0,
+                              nullptr,
+                              nullptr};
         kernel::call(uwa_equalizer_load, d_equalizer.get(), &burst);
         d_unknown = std::count(mask.begin(), mask.end(), 0);
         d_bits = constellation.bits();

@@ -12,6 +12,8 @@ PYBIND11_MODULE(_native, module)
     bind_algebra(module);
     bind_channel(module);
     bind_equalizer(module);
+    bind_turbo_loop(module);
+    bind_mimo(module);
     bind_transfer(module);
     bind_simulation(module);
     bind_blocks(module);

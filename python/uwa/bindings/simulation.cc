@@ -10,13 +10,14 @@ class native_link
 {
 public:
     native_link(const gr::uwa::code_definition &code, const gr::uwa::channel_definition &channel,
-                const std::string &equalizer, const std::string &modulation, unsigned quantize)
+                const std::string &equalizer, const std::string &modulation, unsigned quantize,
+                const std::string &estimate)
     {
         const kernel::options for_code(code.arrays);
         const kernel::options for_channel(channel.arrays);
         const uwa_link_config config{code.spec.c_str(), for_code.get(),     channel.spec.c_str(),
                                      equalizer.c_str(), modulation.c_str(), quantize,
-                                     for_channel.get()};
+                                     for_channel.get(), estimate.c_str()};
         d_link = kernel::create(uwa_link_create, &config);
     }
 
@@ -90,7 +91,7 @@ void bind_simulation(py::module_ &module)
 {
     py::class_<native_link>(module, "Link")
         .def(py::init<const gr::uwa::code_definition &, const gr::uwa::channel_definition &,
-                      const std::string &, const std::string &, unsigned>())
+                      const std::string &, const std::string &, unsigned, const std::string &>())
         .def("info", &native_link::info)
         .def("run", &native_link::run)
         .def("transfer", &native_link::transfer)

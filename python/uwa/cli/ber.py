@@ -16,7 +16,8 @@ from .common import Outcome, add_worker_arguments, complain, number, spec, whole
 from .progress import Progress
 
 _SETTINGS = (
-    "modulation hard quantize frame_errors max_frames max_seconds target_ber target_fer seed"
+    "modulation hard quantize estimate seed "
+    "frame_errors max_frames max_seconds target_ber target_fer"
 ).split()
 
 
@@ -47,6 +48,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="bpsk",
         metavar="|".join(MODULATIONS),
         help="(default: bpsk)",
+    )
+    link.add_argument(
+        "--estimate",
+        choices=("ls", "sparse", "soft"),
+        help="estimate the channel: from pilots, densely or sparsely; or from soft symbols too",
     )
     decisions = link.add_mutually_exclusive_group()
     decisions.add_argument("--hard", action="store_true", help="give the decoder hard decisions")

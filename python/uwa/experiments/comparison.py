@@ -7,7 +7,7 @@ import numpy as np
 
 from ..formats.curves import Mark
 from ..simulation import intervals
-from ..simulation.results import CONFIDENCE
+from ..simulation.results import CONFIDENCE, Point
 
 _COMPARED = (1e-3, 1e-1)  # the frame error rates at which curves are compared
 
@@ -57,4 +57,14 @@ def gap(ours: Sequence[Mark], reference: Sequence[Mark]) -> Optional[Gap]:
         Gap(*gaps.max(axis=0).tolist())
         if gaps.size and np.isfinite(gaps).all() and min(rate) > 0
         else None
+    )
+
+
+def needed_db(points: Sequence[Point], fer: float) -> float:
+    """The Eb/N0 for a frame error rate; NaN if the curve ends far above it."""
+    rates = [point.fer or 0.5 / point.frames for point in points]
+    return (
+        crossing([point.ebn0_db for point in points], rates, fer)
+        if min(rates) < 3 * fer
+        else math.nan
     )

@@ -93,15 +93,14 @@ def _loss(
     span: tuple[float, float],
 ) -> Finding:
     def needed(k: int, run: tuple[str, str]) -> float:
-        x, fer = zip(*((p.ebn0_db, p.fer or 0.5 / p.frames) for p in runs[k][run]))
-        return (
-            comparison.crossing(x, fer, _JUDGED_FER[k]) if min(fer) <= _JUDGED_FER[k] else math.nan
-        )
+        return comparison.needed_db(runs[k][run], _JUDGED_FER[k])
 
     losses = [needed(k, worse) - needed(k, better) for k in runs]
     known = [loss for loss in losses if not math.isnan(loss)]
     agrees: Optional[bool] = all(span[0] <= loss <= span[1] for loss in known) if known else None
-    texts = ("not reached" if math.isnan(loss) else f"{loss:+.2f} dB" for loss in losses)
+    texts = (
+        "not reached" if math.isnan(loss) else f"{round(loss, 2) + 0:+.2f} dB" for loss in losses
+    )
     return Finding(claim, " and ".join(texts), agrees)
 
 
@@ -117,7 +116,7 @@ def _judge_errors(runs: dict[int, Curves]) -> list[Finding]:
     claims = {"M=16": "loses 0.1 dB to", "M=64": "loses over 1 dB to"}
     return [
         _loss(
-            "Max-Log-MAP loses 0.3 dB to Log-MAP", runs, max_log, ("tuned", "Log-MAP"), (0.1, 0.4)
+            "Max-Log-MAP loses 0.3 dB to Log-MAP", runs, max_log, ("tuned", "Log-MAP"), (0.2, 0.4)
         ),
         *(
             _loss(

@@ -33,9 +33,9 @@ def simulate(
     """Measures a curve for each combination of the codes, channels and equalisers.
 
     `ebn0` is in dB: a number, several, or text such as "0:4:0.5". The settings are those of
-    `uwa ber`: modulation, hard, quantize, frame_errors, max_frames, max_seconds, target_ber,
-    target_fer and seed. `resume` goes on from earlier results. `watch(curve, point)` is called
-    whenever a point has grown. Ctrl-C returns what was counted, with `complete` false.
+    `uwa ber`: modulation, hard, quantize, estimate, frame_errors, max_frames, max_seconds,
+    target_ber, target_fer and seed. `resume` goes on from earlier results. `watch(curve, point)` is
+    called whenever a point has grown. Ctrl-C returns what was counted, with `complete` false.
     """
     results, links = plan.plan(code, channel, equalizer, plan.make_settings(ebn0, **settings))
     if resume is not None:

@@ -55,7 +55,7 @@ class Exchange:
         bits: int = 100_000,
         seed: int = 0,
     ) -> None:
-        self._link = _native.Link(code, channel, equalizer, modulation, 0)
+        self._link = _native.Link(code, channel, equalizer, modulation, 0, "")
         info = self._link.info()
         self.code: str = info["code"]
         self.channel: str = info["channel"]

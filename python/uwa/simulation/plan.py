@@ -65,6 +65,7 @@ def make_settings(
     modulation: str = "bpsk",
     hard: bool = False,
     quantize: Optional[int] = None,
+    estimate: Optional[str] = None,
     frame_errors: int = 100,
     max_frames: Optional[int] = None,
     max_seconds: Optional[float] = None,
@@ -93,6 +94,7 @@ def make_settings(
         ebn0_list=parse_ebn0(ebn0),
         modulation=next(name for name in MODULATIONS if _native.Constellation(name).bits == bits),
         quantize=int(hard) if quantize is None else _check_count("quantize", quantize, 1, 16),
+        estimate=estimate or None,
         seed=_check_count("seed", seed, 0, 2**64 - 1),
         max_frame_errors=frame_errors,
         max_frames=None if max_frames is None else _check_count("max_frames", max_frames, 1),
@@ -113,11 +115,21 @@ def plan(
     if not 1 <= math.prod(map(len, choices)) <= MAX_CURVES:
         raise ValueError(f"a run has 1 to {MAX_CURVES} curves")
     decisions = {0: "", 1: "hard"}.get(settings.quantize, f"{settings.quantize} bits")
+    estimate = f"{settings.estimate} estimate" if settings.estimate else ""
     results, links = Results(settings, []), []
     models = {channel: define("channel", channel) for channel in choices[1]}
     for code, channel, equalizer in itertools.product(*choices):
-        link = Link(Code(code), models[channel], equalizer, settings.modulation, settings.quantize)
-        label = ", ".join(filter(None, (code, channel, equalizer, settings.modulation, decisions)))
+        link = Link(
+            Code(code),
+            models[channel],
+            equalizer,
+            settings.modulation,
+            settings.quantize,
+            settings.estimate or "",
+        )
+        label = ", ".join(
+            filter(None, (code, channel, equalizer, settings.modulation, decisions, estimate))
+        )
         sha256 = "+".join(filter(None, (link.code.sha256, models[channel].sha256))) or None
         curve = Curve(label, sha256=sha256, **link.build().info())
         if all(curve.identity != other.identity for other in results.curves):

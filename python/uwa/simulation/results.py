@@ -29,6 +29,7 @@ class Settings:
     ebn0_list: tuple[float, ...]
     modulation: str
     quantize: int  # bits of each LLR: 0 is soft, and 1 hard
+    estimate: Optional[str]  # None: the receiver knows the channel
     seed: int
     max_frame_errors: int
     max_frames: Optional[int]

@@ -33,13 +33,16 @@ class Link:
     equalizer: str
     modulation: str
     quantize: int
+    estimate: str
     version: str = _native.VERSION
     name: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     def build(self) -> Any:
         if self.version != _native.VERSION:
             raise ValueError(f"a worker has gr-uwa {_native.VERSION}: give all {self.version}")
-        return _native.Link(self.code, self.channel, self.equalizer, self.modulation, self.quantize)
+        return _native.Link(
+            self.code, self.channel, self.equalizer, self.modulation, self.quantize, self.estimate
+        )
 
 
 class Run(NamedTuple):

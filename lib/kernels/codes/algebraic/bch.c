@@ -10,7 +10,7 @@ static const uwa_param params[] = {
     {"n", UWA_PARAM_INT, 4, 65535, NULL, "255",
      "Bits in a codeword. Under 2^m - 1, the code is shortened."},
     {"k", UWA_PARAM_INT, 1, 65535, NULL, NULL, "Most message bits in a codeword. Give this or t."},
-    {"t", UWA_PARAM_INT, 1, UWA_MAX_ROOTS / 2, NULL, NULL,
+    {"t", UWA_PARAM_INT, 1, UWA_MAX_ROOTS / 2.0, NULL, NULL,
      "The errors that it corrects. Without k, 2."},
     UWA_FIELD_PARAMS,
     {"decoder", UWA_PARAM_WORD, 0, 0, "algebraic|gmd|chase|ml", "algebraic",

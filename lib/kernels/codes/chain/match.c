@@ -35,8 +35,9 @@ static uwa_status open_stage(uwa_chain_stage *stage, uwa_spec *spec, const uwa_c
             stage->family->fit(spec, outer->info, multiple * outer->coded);
         status = uwa_codec_open(&stage->codec, stage->family, spec, multiple == 1 ? error : NULL);
     }
-    stage->info = stage->codec ? uwa_codec_get_info(stage->codec) : NULL;
-    return status;
+    UWA_TRY(status);
+    stage->info = uwa_codec_get_info(stage->codec);
+    return UWA_OK;
 }
 
 /* It is false if the bits do not come out even. */
@@ -68,7 +69,7 @@ static uwa_status refuse(const uwa_code_chain *self, size_t stage, size_t bits, 
                     "shorten one so that the first gives %zu",
                     MAX_BITS, self->stages[stage - 1].family->family.name, bits,
                     self->stages[stage].family->family.name, k,
-                    bits > k ? bits / k * k : k / uwa_divide_up(k, bits));
+                    bits > k ? bits / k * k : k / uwa_max(uwa_divide_up(k, uwa_max(bits, 1)), 1));
 }
 
 uwa_status uwa_code_chain_match(uwa_code_chain *self, const uwa_codec_family *const *families,

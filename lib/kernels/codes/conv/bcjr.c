@@ -130,12 +130,13 @@ UWA_SPECIALIZED void go_backward(uwa_bcjr_rule rule, uwa_bcjr *self, const uwa_s
     double *earlier = self->backward + states;
     double weights[MAX_LABELS];
     double by_label[MAX_LABELS];
+    const size_t labels_in_all = (size_t)2 << uwa_min(self->code->outputs, UWA_CONV_MAX_OUTPUTS);
     double scale = 0;
     for (size_t t = steps; t-- > 0;) {
         const uint16_t *labels = labels_at(self, t);
         const double *forward = self->forward + t * states;
         weigh_labels(rule, self, frame, t, weights);
-        allow(rule, by_label, (size_t)2 << self->code->outputs, 1, 0);
+        allow(rule, by_label, labels_in_all, 1, 0);
         for (size_t s = 0; s < states; s++) {
             double via[2];
             for (size_t w = 0; w < 2; w++) {

@@ -57,7 +57,7 @@ static metric load(uwa_sova *self, const uwa_soft_frame *frame, float gain)
     }
     memset(self->marks, 0, (self->steps + 1) * self->states);
     self->marks[0] = SETTLED;
-    return parities / (metric)self->steps;
+    return parities / (metric)uwa_max(self->steps, 1);
 }
 
 /*
@@ -147,7 +147,7 @@ static outlook follow_competitors(uwa_sova *self, metric parities, uwa_report *r
 {
     const size_t found = self->queue.count;
     const size_t followed = uwa_min(found, uwa_divide_up(self->steps, self->m));
-    const size_t eighth = uwa_divide_up(self->steps, 8);
+    const size_t eighth = uwa_max(uwa_divide_up(self->steps, 8), 1);
     outlook known = {0};
     metric margin = 0;
     for (size_t i = 0; i < uwa_min(uwa_max(followed, eighth), found); i++) {
@@ -158,7 +158,8 @@ static outlook follow_competitors(uwa_sova *self, metric parities, uwa_report *r
             trace_competitor(self, end, known.widest = own);
         margin = i < eighth ? own : margin;
     }
-    const metric missing = (metric)(100 * (eighth - uwa_min(found, eighth)) / eighth);
+    const metric missing =
+        100 * (metric)(eighth - uwa_min(found, eighth)) / (metric)eighth; /* percent */
     known.usual = 7 * margin / 10 + missing * parities * (metric)(self->code->memory + 1) / 100;
     report->tracebacks += followed;
     return known;

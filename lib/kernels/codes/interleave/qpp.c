@@ -26,7 +26,7 @@ static bool is_permutation(size_t n, size_t f1, size_t f2)
 
 static size_t nearest_multiple(size_t value, size_t of)
 {
-    return uwa_max((value + of / 2) / of, 1) * of;
+    return uwa_max((value + of / 2) / uwa_max(of, 1), 1) * of;
 }
 
 uwa_status uwa_qpp_fill(uwa_spec *spec, size_t n, uint32_t *sources, uwa_error *error)

@@ -5,7 +5,7 @@
 #include "codes/ldpc/minsum.h"
 
 /* Min-sum is too sure of itself on the frames that fail, which are those that get fed back. */
-#define UWA_MINSUM_TRUST 0.8f
+#define UWA_MINSUM_TRUST 0.7f
 
 typedef struct {
     size_t n, k;      /* as sent */

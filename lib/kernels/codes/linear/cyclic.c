@@ -31,7 +31,7 @@ static const uwa_param fire_params[] = {
 static uwa_status finish(uwa_linear_coder *self, size_t n, uwa_spec *spec, uwa_pool *pool,
                          uwa_codec_info *info, uwa_error *error)
 {
-    const size_t degree = uwa_bit_length(self->polynomial) - 1;
+    const size_t degree = uwa_bit_length(self->polynomial / 2);
     for (size_t i = 0; i <= degree; i++)
         self->generator[i] = self->polynomial >> (degree - i) & 1;
     uwa_linear_from_polynomial(&self->code, n, self->generator, degree, pool);

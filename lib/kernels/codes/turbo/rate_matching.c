@@ -55,8 +55,8 @@ static void list_bits(uwa_turbo_code *code, const uwa_value *pattern)
         }
     for (uint8_t part = 0; part < 2; part++)
         for (uint32_t t = (uint32_t)body_steps(code); t < code->steps; t++)
-            for (uint8_t j = 0; j < code->parts[part].outputs; j++)
-                code->places[code->distinct++] = (uwa_turbo_place){t, part, j};
+            for (size_t j = 0; j < code->parts[part].outputs; j++)
+                code->places[code->distinct++] = (uwa_turbo_place){t, part, (uint8_t)j};
 }
 
 /*

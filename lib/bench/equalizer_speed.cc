@@ -1,0 +1,91 @@
+/* One pass of each equaliser on a block of QPSK, beside FFTW's two transforms of that block. */
+#include "kernel.h"
+#include "timing.h"
+
+#include <cstdio>
+#include <fftw3.h>
+#include <random>
+
+namespace kernel = gr::uwa::kernel;
+
+namespace
+{
+
+template <typename Call>
+double microseconds(int calls, const Call &call)
+{
+    return 1e6 / calls * fastest_seconds([&] {
+               for (int i = 0; i < calls; i++)
+                   call();
+           });
+}
+
+//! With the plans that FFTW finds fastest.
+double transforms_microseconds(int size)
+{
+    fftwf_complex *time = fftwf_alloc_complex(size);
+    fftwf_complex *frequency = fftwf_alloc_complex(size);
+    fftwf_plan forward = fftwf_plan_dft_1d(size, time, frequency, FFTW_FORWARD, FFTW_MEASURE);
+    fftwf_plan inverse = fftwf_plan_dft_1d(size, frequency, time, FFTW_BACKWARD, FFTW_MEASURE);
+    std::fill_n(time[0], 2 * size, 0.0F);
+    const double both = microseconds(1000, [&] {
+        fftwf_execute(forward);
+        fftwf_execute(inverse);
+    });
+    fftwf_destroy_plan(forward);
+    fftwf_destroy_plan(inverse);
+    fftwf_free(time);
+    fftwf_free(frequency);
+    fftwf_forget_wisdom();
+    return both;
+}
+
+//! From priors to extrinsic LLRs.
+double pass_microseconds(const char *spec, size_t block, size_t taps, int calls)
+{
+    std::mt19937 engine;
+    std::normal_distribution<float> normal;
+    std::vector<uwa_complex> samples(block), response(taps);
+    std::vector<float> prior(2 * block), extrinsic(2 * block);
+    for (auto *values : {&samples, &response})
+        std::generate(values->begin(), values->end(), [&] {
+            return uwa_complex{normal(engine), normal(engine)};
+        });
+    std::generate(prior.begin(), prior.end(), [&] { return normal(engine); });
+    const uwa_burst_shape shape{block, block, taps, 1, 1, 1, 1, 2};
+    const auto equalizer = kernel::create(uwa_equalizer_create, spec, &shape, nullptr);
+    const uwa_constellation qpsk = kernel::constellation("qpsk");
+    const uwa_complex *row = samples.data();
+    const auto noise_power = float(taps);
+    const uwa_burst burst{&row,    &qpsk,        nullptr,
+                          nullptr, &noise_power, {response.data(), 1, 1, 1, taps},
+                          0,       nullptr,      nullptr};
+    kernel::call(uwa_equalizer_load, equalizer.get(), &burst);
+    uwa_equalized result{extrinsic.data(), nullptr, nullptr, 0};
+    return microseconds(
+        calls, [&] { kernel::call(uwa_equalizer_pass, equalizer.get(), prior.data(), &result); });
+}
+
+} // namespace
+
+int main()
+try {
+    std::printf("\nOne pass on QPSK\n  %-16s %5s %5s  %9s  %s\n", "equaliser", "block", "taps",
+                "us", "x FFTW");
+    for (const size_t block : {1024, 1152}) {
+        const double transforms = transforms_microseconds(int(block));
+        const auto show = [&](const char *spec, size_t taps, int calls) {
+            const double pass = pass_microseconds(spec, block, taps, calls);
+            std::printf("  %-16s %5zu %5zu  %9.1f  %6.1f\n", spec, block, taps, pass,
+                        pass / transforms);
+        };
+        show("fde", 3, 1000);
+        show("fde", 1000, 1000);
+        for (const char *spec : {"ep", "dfe", "mmse:taps=fixed", "mmse"})
+            if (block == 1024)
+                show(spec, 68, 10);
+    }
+} catch (const std::exception &error) {
+    (void)std::fprintf(stderr, "%s\n", error.what());
+    return 1;
+}

@@ -1,0 +1,226 @@
+/*
+ * The decision-feedback equaliser. Given a response, it has the ideal MMSE taps, which take the
+ * past symbols as known. Each decision's own doubt, through the feedback taps, is added to the
+ * error of the symbols after it, so the LLRs stay true when decisions go wrong. Otherwise it
+ * adapts.
+ */
+#include "core/dot.h"
+#include "core/error.h"
+#include "core/maths.h"
+#include "equalizer/adaptive.h"
+#include "equalizer/soft_symbols.h"
+#include "equalizer/window.h"
+
+#include <string.h>
+
+enum { IDEAL, RLS, LMS };
+
+static const uwa_param params[] = {
+    UWA_FRAME_PARAMS,
+    UWA_ITERS_PARAM("1"),
+    {"taps", UWA_PARAM_WORD, 0, 0, "ideal|rls|lms", NULL,
+     "From the response, or learnt from training and then from decisions. By default ideal where "
+     "there is a response, and else rls."},
+    {"decisions", UWA_PARAM_WORD, 0, 0, "soft|hard", "soft",
+     "What it feeds back: each symbol's mean, or the nearest point."},
+    {"forward", UWA_PARAM_INT, 1, 1 << 14, NULL, NULL,
+     "The forward filter's length in symbols. By default the channel's plus 4, or for ideal taps 3 "
+     "times it plus 16."},
+    {"feedback", UWA_PARAM_INT, 0, 1 << 14, NULL, NULL,
+     "For rls and lms: past decisions that it uses. By default as many as the channel reaches."},
+    {"forgetting", UWA_PARAM_REAL, 0.9, 1, NULL, NULL,
+     "For rls. By default it remembers 100 symbols for each tap."},
+    {"step", UWA_PARAM_REAL, 1e-5, 1, NULL, NULL,
+     "For lms, normalised by the inputs' energy. By default 0.01."},
+    {"pll", UWA_PARAM_REAL, 0, 0.5, NULL, NULL,
+     "For rls and lms: the phase-locked loop's gain; 0 turns it off. By default 0.01."},
+};
+
+typedef struct {
+    uwa_polyphase branches;
+    uwa_window window;
+    uwa_adaptive adaptive;
+    bool is_hard, adapts_always, adapts_now;
+    size_t forward;
+    uwa_complex *filter;   /* [branches][forward] */
+    uwa_complex *feedback; /* [span], for the oldest decision first */
+    float *feedback_power; /* [span] */
+    uwa_complex *changes;  /* [lead + symbols]: each decision less its prior mean */
+    float *doubts;         /* [lead + symbols]: the power by which it may be wrong */
+    float *slopes;         /* [lead + symbols]: how far it follows its estimate */
+    float *errors;         /* [symbols] */
+} dfe;
+
+static uwa_status init_adaptive(dfe *self, const uwa_equalizer_setup *setup, size_t span,
+                                uwa_error *error)
+{
+    const uwa_spec *spec = setup->spec;
+    uwa_adaptive_settings settings = {
+        .is_rls = uwa_spec_number(spec, "taps", RLS) == RLS,
+        .is_hard = self->is_hard,
+        .forward = (size_t)uwa_spec_number(spec, "forward", (double)span + 4),
+        .feedback = (size_t)uwa_spec_number(spec, "feedback", (double)span - 1),
+        .step = uwa_spec_number(spec, "step", 0.01),
+        .pll = uwa_spec_number(spec, "pll", 0.01)};
+    const size_t size =
+        setup->geometry.receivers * setup->geometry.phases * settings.forward + settings.feedback;
+    settings.forgetting = uwa_spec_number(spec, "forgetting", 1 - 1 / (100 * (double)size));
+    return uwa_adaptive_init(&self->adaptive, &setup->geometry, &settings, setup->pool, error);
+}
+
+static uwa_status init(void *object, const uwa_equalizer_setup *setup, uwa_error *error)
+{
+    dfe *self = object;
+    const uwa_geometry *shape = &setup->geometry;
+    const size_t span = uwa_divide_up(shape->taps, shape->phases);
+    const int taps = (int)uwa_spec_number(setup->spec, "taps", -1);
+    const uwa_key_rule keys[] = {{"feedback", taps > IDEAL, "taps=rls or lms"},
+                                 {"pll", taps > IDEAL, "taps=rls or lms"},
+                                 {"forgetting", taps == RLS, "taps=rls"},
+                                 {"step", taps == LMS, "taps=lms"}};
+    UWA_TRY(uwa_spec_check_keys(setup->spec, keys, UWA_COUNT_OF(keys), error));
+    self->is_hard = uwa_spec_number(setup->spec, "decisions", 0) != 0;
+    self->errors = UWA_NEW(setup->pool, float, shape->symbols);
+    self->adapts_always = setup->info->adapts = taps > IDEAL;
+    setup->info->can_adapt = taps != IDEAL && init_adaptive(self, setup, span, error) == UWA_OK;
+    if (self->adapts_always)
+        return setup->info->can_adapt ? UWA_OK : UWA_ERROR_UNSUPPORTED;
+    self->forward = (size_t)uwa_spec_number(setup->spec, "forward", 3 * (double)span + 16);
+    uwa_polyphase_init(&self->branches, shape, self->forward + 4 * span, setup->pool);
+    self->filter = UWA_NEW(setup->pool, uwa_complex, self->branches.count * self->forward);
+    self->feedback = UWA_NEW(setup->pool, uwa_complex, span);
+    self->feedback_power = UWA_NEW(setup->pool, float, span);
+    self->changes = UWA_NEW(setup->pool, uwa_complex, shape->symbols + 4 * span);
+    self->slopes = UWA_NEW(setup->pool, float, shape->symbols + 4 * span);
+    self->doubts = UWA_NEW(setup->pool, float, shape->symbols + 4 * span);
+    return uwa_window_init(&self->window, &self->branches, self->forward, setup->pool, error);
+}
+
+static uwa_status check(const void *object, const uwa_burst *burst, uwa_error *error)
+{
+    const dfe *self = object;
+    const size_t symbols = self->adaptive.shape.symbols;
+    if ((self->adapts_always || !burst->response.values) && burst->training == 0 &&
+        !(burst->known && memchr(burst->known, 1, symbols)))
+        return UWA_FAIL(
+            error, UWA_ERROR_ARGUMENT,
+            "dfe: to adapt it needs training, of ten times as many symbols as it has taps (%zu)",
+            self->adaptive.size);
+    return UWA_OK;
+}
+
+static void load(void *object, const uwa_burst *burst, const uwa_block *block)
+{
+    dfe *self = object;
+    self->adapts_now = self->adapts_always || !block->response;
+    if (self->adapts_now)
+        uwa_adaptive_load(&self->adaptive, burst, block);
+    else
+        uwa_polyphase_load(&self->branches, burst, block);
+}
+
+/* Returns the error if every past decision is right. */
+static float design(dfe *self, const uwa_pass *pass)
+{
+    uwa_window *window = &self->window;
+    const size_t past = self->branches.spans[pass->block] - 1;
+    if (!uwa_window_open(window, pass, self->forward))
+        return UWA_ERROR_POWER_BLIND;
+    for (size_t i = 0; i < window->symbols; i++)
+        window->deviation[i] = i < past ? 0 : uwa_window_deviation(window, pass->variance);
+    const float error = uwa_window_filter(window, past, self->filter);
+    for (size_t i = 0; i < past; i++) {
+        uwa_complex sum = 0;
+        for (size_t b = 0; b < self->branches.count; b++)
+            sum += uwa_dot(self->filter + b * self->forward,
+                           uwa_branch_taps(&self->branches, pass->block, b) + past - i,
+                           uwa_min(i + 1, self->forward));
+        self->feedback[i] = sum;
+        self->feedback_power[i] = pass->is_real ? 2 * crealf(sum) * crealf(sum) : uwa_power(sum);
+    }
+    return error;
+}
+
+/*
+ * A cyclic block's first symbols follow its last, so it starts among those.
+ *
+ * A symbol disturbs the estimates before it, so doubtful decisions cancel some of it: an echo of
+ * minus sum |b|^2 slope, times the error's share of an estimate's power. That is to first order.
+ */
+static void decide_in_turn(dfe *self, const uwa_pass *pass, float error)
+{
+    const uwa_geometry *shape = &self->branches.shape;
+    const size_t past = self->branches.spans[pass->block] - 1;
+    const size_t lead = shape->is_cyclic ? 3 * past : 0;
+    const float spread = (pass->is_real ? 2.0f : 1.0f) * pass->variance;
+    const float share = error > 0 ? error / (error + spread) : 0;
+    for (size_t i = 0; i < past; i++) {
+        self->changes[i] = 0;
+        self->slopes[i] = 0;
+        self->doubts[i] = shape->is_cyclic ? pass->variance : 0;
+    }
+    for (size_t t = 0, i = 0; t < lead + shape->symbols; t++) {
+        const ptrdiff_t time = (ptrdiff_t)t - (ptrdiff_t)lead;
+        const size_t n = uwa_symbol_at(shape, time);
+        uwa_complex estimate = pass->mean[n] - uwa_dot(self->changes + t, self->feedback, past);
+        for (size_t b = 0; b < self->branches.count; b++)
+            estimate += uwa_dot(uwa_branch_residual(&self->branches, b) + time,
+                                self->filter + b * self->forward, self->forward);
+        const float echo =
+            -fminf(share * uwa_dot_real(self->slopes + t, self->feedback_power, past), 0.5f);
+        const float doubt = uwa_dot_real(self->doubts + t, self->feedback_power, past);
+        pass->estimate[n] = estimate = pass->mean[n] + (estimate - pass->mean[n]) / (1 + echo);
+        self->errors[n] = fmaxf(error * (1 + 2 * echo) + doubt - echo * echo * spread, error) /
+                          ((1 + echo) * (1 + echo));
+        for (i = n ? i : 0; i < pass->count && pass->places[i] < n;)
+            i++;
+        uwa_complex mean = pass->mean[n];
+        uwa_complex decision = mean;
+        float variance = 0;
+        if (i < pass->count && pass->places[i] == n) {
+            uwa_posterior(pass->constellation, &estimate, 1, self->errors[n],
+                          pass->prior ? pass->prior + i * pass->constellation->bits : NULL, &mean,
+                          &variance);
+            decision = self->is_hard ? uwa_nearest_point(pass->constellation, mean) : mean;
+        }
+        self->changes[past + t] = decision - pass->mean[n];
+        self->slopes[past + t] = variance / fmaxf(self->errors[n], 1e-12f) / (1 + echo);
+        self->doubts[past + t] = variance + uwa_power(decision - mean);
+    }
+}
+
+static float estimate(void *object, const uwa_pass *pass)
+{
+    dfe *self = object;
+    const float error = self->adapts_now ? 0 : design(self, pass);
+    if (self->adapts_now) {
+        uwa_adaptive_estimate(&self->adaptive, pass, self->errors);
+    } else if (error < UWA_ERROR_POWER_BLIND) {
+        uwa_polyphase_cancel(&self->branches, pass->block, pass->mean);
+        decide_in_turn(self, pass, error);
+        uwa_recalibrate(pass, self->errors);
+    } else {
+        for (size_t n = 0; n < self->branches.shape.symbols; n++) {
+            pass->estimate[n] = 0;
+            self->errors[n] = error;
+        }
+    }
+    return uwa_mean_error(pass, self->errors);
+}
+
+static const float *errors(const void *object)
+{
+    return ((const dfe *)object)->errors;
+}
+
+const uwa_equalizer_family uwa_dfe_family = {
+    .family = {"dfe", "DFE",
+               "Decision feedback, with ideal MMSE taps or adaptive ones and a phase-locked loop.",
+               params, UWA_COUNT_OF(params)},
+    .size = sizeof(dfe),
+    .init = init,
+    .check = check,
+    .load = load,
+    .estimate = estimate,
+    .errors = errors,
+};

@@ -1,0 +1,75 @@
+#include "equalizer/polyphase.h"
+
+#include "core/maths.h"
+
+#include <string.h>
+
+void uwa_polyphase_init(uwa_polyphase *self, const uwa_geometry *shape, size_t margin,
+                        uwa_pool *pool)
+{
+    const size_t count = shape->receivers * shape->phases;
+    const size_t most = uwa_divide_up(shape->taps, shape->phases);
+    const size_t periods = uwa_divide_up(shape->samples, shape->phases);
+    *self = (uwa_polyphase){*shape,
+                            count,
+                            most,
+                            periods,
+                            UWA_NEW(pool, size_t, shape->blocks),
+                            UWA_NEW(pool, uwa_complex, shape->blocks * count * most),
+                            UWA_NEW(pool, uwa_complex, shape->blocks * count * periods),
+                            margin,
+                            UWA_NEW(pool, uwa_complex, count * (periods + 2 * margin))};
+}
+
+void uwa_polyphase_load(uwa_polyphase *self, const uwa_burst *burst, const uwa_block *block)
+{
+    const size_t phases = self->shape.phases;
+    const size_t taps = burst->response.taps;
+    size_t span = 1;
+    for (size_t b = 0; b < self->count; b++) {
+        const size_t r = b / phases;
+        const uwa_complex *response = block->response + r * taps;
+        const uwa_complex *heard = burst->samples[r] + block->first_sample;
+        const float scale =
+            sqrtf(uwa_noise_precision(burst->noise_power[r], uwa_energy(response, taps)));
+        uwa_complex *own = self->taps + (block->index * self->count + b) * self->most;
+        uwa_complex *samples = self->samples + (block->index * self->count + b) * self->periods;
+        for (size_t j = 0, tap = b % phases; j < self->most; j++, tap += phases) {
+            own[j] = tap < taps ? scale * response[tap] : 0;
+            span = own[j] != 0 ? uwa_max(span, j + 1) : span;
+        }
+        for (size_t n = 0, m = b % phases; n < self->periods; n++, m += phases)
+            samples[n] = m < self->shape.samples ? scale * uwa_sanitize_complex(heard[m]) : 0;
+    }
+    self->spans[block->index] = span;
+}
+
+static void subtract(uwa_complex *restrict from, uwa_complex gain,
+                     const uwa_complex *restrict values, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        from[i] -= gain * values[i];
+}
+
+void uwa_polyphase_cancel(uwa_polyphase *self, size_t block, const uwa_complex *mean)
+{
+    const size_t symbols = self->shape.symbols;
+    for (size_t b = 0; b < self->count; b++) {
+        const uwa_complex *taps = uwa_branch_taps(self, block, b);
+        uwa_complex *residual = uwa_branch_residual(self, b);
+        memcpy(residual, self->samples + (block * self->count + b) * self->periods,
+               self->periods * sizeof *residual);
+        for (size_t j = 0; j < self->spans[block]; j++) {
+            const size_t wrapped = self->shape.is_cyclic ? j % symbols : 0;
+            if (taps[j] == 0)
+                continue;
+            subtract(residual + (self->shape.is_cyclic ? wrapped : j), taps[j], mean,
+                     symbols - wrapped);
+            subtract(residual, taps[j], mean + symbols - wrapped, wrapped);
+        }
+        for (size_t i = 0; self->shape.is_cyclic && i < self->margin; i++) {
+            residual[symbols + i] = residual[i];
+            *(residual - 1 - i) = *(residual + symbols - 1 - i);
+        }
+    }
+}

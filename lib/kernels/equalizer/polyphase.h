@@ -1,0 +1,49 @@
+/*
+ * A burst as the time-domain equalisers see it. Each sample phase of each hydrophone is a branch at
+ * the symbol rate, scaled so that its noise has a power of 1.
+ */
+#ifndef UWA_EQUALIZER_POLYPHASE_H
+#define UWA_EQUALIZER_POLYPHASE_H
+
+#include "equalizer/equalizer.h"
+
+typedef struct {
+    uwa_geometry shape;
+    size_t count;          /* of branches */
+    size_t most, periods;  /* a branch's taps at most, and its samples */
+    size_t *spans;         /* [blocks]: taps up to the last that is not 0 */
+    uwa_complex *taps;     /* [blocks][count][most] */
+    uwa_complex *samples;  /* [blocks][count][periods] */
+    size_t margin;         /* of the residual, on either side */
+    uwa_complex *residual; /* [count][margin + periods + margin] */
+} uwa_polyphase;
+
+void uwa_polyphase_init(uwa_polyphase *self, const uwa_geometry *shape, size_t margin,
+                        uwa_pool *pool);
+void uwa_polyphase_load(uwa_polyphase *self, const uwa_burst *burst, const uwa_block *block);
+
+/* Makes the residual: the samples less what mean[symbols] explains. Its margins wrap, or are 0. */
+void uwa_polyphase_cancel(uwa_polyphase *self, size_t block, const uwa_complex *mean);
+
+static inline const uwa_complex *uwa_branch_taps(const uwa_polyphase *self, size_t block,
+                                                 size_t branch)
+{
+    return self->taps + (block * self->count + branch) * self->most;
+}
+
+/* At the block's first sample. */
+static inline uwa_complex *uwa_branch_residual(const uwa_polyphase *self, size_t branch)
+{
+    return self->residual + branch * (self->periods + 2 * self->margin) + self->margin;
+}
+
+/* The symbol at a time that may lie outside the block; the count of symbols if there is none. */
+static inline size_t uwa_symbol_at(const uwa_geometry *shape, ptrdiff_t time)
+{
+    const ptrdiff_t symbols = (ptrdiff_t)shape->symbols;
+    if (time >= 0 && time < symbols)
+        return (size_t)time;
+    return (size_t)(shape->is_cyclic && symbols ? (time % symbols + symbols) % symbols : symbols);
+}
+
+#endif

@@ -1,0 +1,222 @@
+#include "bindings.h"
+#include "framing.h"
+
+using gr::uwa::framing;
+
+namespace
+{
+
+using symbols = array<uwa_complex>;
+using whole_numbers = array<int64_t>;
+
+template <typename T>
+std::vector<T> within(const std::optional<whole_numbers> &values, int64_t most,
+                      const std::string &rule)
+{
+    const int64_t *first = values ? values->data() : nullptr;
+    const int64_t *last = values ? first + values->size() : nullptr;
+    if (std::any_of(first, last, [&](int64_t value) { return value < 0 || value > most; }))
+        throw std::invalid_argument(rule);
+    return {first, last};
+}
+
+std::vector<gr_complex> as_vector(const py::object &values)
+{
+    const auto points = values.cast<symbols>();
+    return {points.data(), points.data() + points.size()};
+}
+
+framing make_framing(const py::object &modulation, size_t block, std::optional<size_t> prefix,
+                     const gr::uwa::channel_definition &channel, const py::object &training,
+                     size_t pilot_spacing, size_t repeat, bool interleave, bool scramble,
+                     uint64_t seed, const std::string &guard,
+                     const std::optional<whole_numbers> &permutation,
+                     const std::optional<whole_numbers> &scrambler,
+                     const std::map<int64_t, gr_complex> &pilots)
+{
+    framing layout;
+    if (!prefix && !channel.spec.empty() && guard != "none")
+        prefix = uwa_channel_get_info(kernel::create_channel(channel).get())->taps - 1;
+    layout.prefix =
+        prefix.value_or(kernel::guard_named(guard) == UWA_GUARD_NONE ? 0 : layout.prefix);
+    if (py::isinstance<py::str>(modulation))
+        kernel::constellation(layout.modulation = modulation.cast<std::string>());
+    else
+        layout.constellation = as_vector(modulation);
+    if (py::hasattr(training, "__len__"))
+        layout.training = (layout.training_symbols = as_vector(training)).size();
+    else
+        layout.training = within<size_t>(training.cast<whole_numbers>(), INT32_MAX,
+                                         "training must be 0 or more")[0];
+    layout.block = block;
+    layout.pilot_spacing = pilot_spacing;
+    layout.repeat = repeat;
+    layout.interleave = interleave;
+    layout.scramble = scramble;
+    layout.seed = seed;
+    layout.guard = guard;
+    layout.permutation = within<uint32_t>(permutation, INT32_MAX, "a permutation counts from 0");
+    layout.scrambler = within<uint8_t>(scrambler, 1, "a scrambler is bits of 0 and 1");
+    for (const auto &[place, value] : pilots) {
+        if (place < 0 || place > INT32_MAX)
+            throw std::invalid_argument("the pilots' places count from 0");
+        layout.pilots[uint32_t(place)] = value;
+    }
+    return layout;
+}
+
+py::str describe_framing(const framing &layout)
+{
+    const bool is_own = layout.constellation.size() + layout.training_symbols.size() +
+                            layout.permutation.size() + layout.scrambler.size() +
+                            layout.pilots.size() >
+                        0;
+    return py::str("Framing({!r}, block={}, prefix={}, training={}, pilot_spacing={}, repeat={}, "
+                   "interleave={}, scramble={}, seed={}, guard={!r}{})")
+        .format(layout.modulation, layout.block, layout.prefix, layout.training,
+                layout.pilot_spacing, layout.repeat, layout.interleave, layout.scramble,
+                layout.seed, layout.guard, is_own ? ", ..." : "");
+}
+
+size_t frame_symbols(const framing &layout, const gr::uwa::code_definition &code)
+{
+    const size_t n = uwa_codec_get_info(kernel::create_codec(code).get())->n;
+    return uwa_framing_get_info(kernel::create_framing(layout, n).get())->symbols;
+}
+
+class native_loop
+{
+public:
+    native_loop(const gr::uwa::code_definition &code, size_t coded_bits,
+                const std::string &equalizer, const framing &layout, const estimation &estimate,
+                size_t taps, size_t samples_per_symbol, size_t hydrophones, size_t segments,
+                const std::vector<float> &pulse)
+        : d_codec(code.spec.empty() ? nullptr : kernel::create_codec(code)),
+          d_framing(kernel::create_framing(layout, d_codec ? uwa_codec_get_info(d_codec.get())->n
+                                                           : coded_bits)),
+          d_hydrophones(hydrophones)
+    {
+        uwa_turbo_config config{};
+        config.codec = d_codec.get();
+        config.framing = d_framing.get();
+        config.equalizer = equalizer.c_str();
+        config.taps = taps;
+        config.samples_per_symbol = samples_per_symbol;
+        config.receivers = hydrophones;
+        config.segments = segments;
+        config.pulse = pulse.empty() ? nullptr : pulse.data();
+        config.pulse_length = pulse.size();
+        config.watch = [](const uwa_turbo_result *result, void *errors) {
+            static_cast<std::vector<float> *>(errors)->resize(result->passes, result->error);
+        };
+        config.watch_context = &d_errors;
+        kernel::call(uwa_estimation_named, name_of(estimate).c_str(), &config.estimate);
+        d_loop = kernel::create(uwa_turbo_loop_create, &config);
+    }
+
+    py::dict info() const
+    {
+        const uwa_turbo_info &loop = *uwa_turbo_loop_get_info(d_loop.get());
+        return py::dict("equalizer"_a = loop.equalizer, "samples"_a = loop.samples,
+                        "taps"_a = loop.taps, "passes"_a = loop.passes,
+                        "symbols"_a = d_frame.symbols, "coded_bits"_a = coded_bits());
+    }
+
+    symbols frame(const std::optional<array<uint8_t>> &coded)
+    {
+        symbols out{py::ssize_t(d_frame.symbols)};
+        uwa_framing_map(d_framing.get(), sized(coded, coded_bits(), "the coded bits"),
+                        out.mutable_data());
+        return out;
+    }
+
+    //! With its own decoder if it has one, and else one pass. A response is
+    //! [segments][hydrophones][taps].
+    py::dict run(const std::optional<symbols> &samples, const std::optional<symbols> &response,
+                 const std::optional<array<float>> &noise_power,
+                 const std::optional<array<float>> &extrinsic)
+    {
+        const size_t length = uwa_turbo_loop_get_info(d_loop.get())->samples;
+        const uwa_complex *all = sized(samples, d_hydrophones * length, "samples");
+        std::vector<const uwa_complex *> rows;
+        for (size_t r = 0; r < d_hydrophones; r++)
+            rows.push_back(all + r * length);
+        uwa_estimate known{};
+        if (response)
+            known = {{response->data(), size_t(response->shape(0)), size_t(response->shape(1)), 1,
+                      size_t(response->shape(2))},
+                     sized(noise_power, d_hydrophones, "noise_power")};
+        if (!extrinsic)
+            d_errors.clear();
+        if (d_codec)
+            kernel::call(uwa_turbo_loop_run, d_loop.get(), rows.data(), response ? &known : nullptr,
+                         &d_result);
+        else
+            kernel::call(uwa_turbo_loop_pass, d_loop.get(), rows.data(),
+                         response ? &known : nullptr,
+                         sized(extrinsic, coded_bits(), "the decoder's extrinsic LLRs"), &d_result);
+        return describe(!response && d_result.channel.response.values);
+    }
+
+private:
+    size_t coded_bits() const { return d_frame.codewords * d_frame.codeword_bits; }
+
+    py::dict describe(bool has_estimate) const
+    {
+        const uwa_response &taps = d_result.channel.response;
+        py::dict result("valid"_a = d_result.valid, "passes"_a = d_result.passes,
+                        "errors"_a = d_errors,
+                        "llr"_a = array<float>(py::ssize_t(coded_bits()), d_result.llr),
+                        "symbols"_a = symbols(py::ssize_t(d_frame.data_symbols), d_result.symbols));
+        if (d_codec)
+            result["message"] = array<uint8_t>(
+                py::ssize_t(d_frame.codewords * uwa_codec_get_info(d_codec.get())->k),
+                d_result.message);
+        if (has_estimate) {
+            result["response"] = symbols({taps.segments, taps.receivers, taps.taps}, taps.values);
+            result["noise_power"] =
+                array<float>(py::ssize_t(d_hydrophones), d_result.channel.noise_power);
+        }
+        return result;
+    }
+
+    kernel::owner<uwa_codec> d_codec;
+    kernel::owner<uwa_framing> d_framing;
+    const uwa_framing_info &d_frame = *uwa_framing_get_info(d_framing.get());
+    kernel::owner<uwa_turbo_loop> d_loop;
+    const size_t d_hydrophones;
+    uwa_turbo_result d_result{};
+    std::vector<float> d_errors;
+};
+
+} // namespace
+
+void bind_turbo_loop(py::module_ &module)
+{
+    const framing usual;
+    py::class_<framing>(
+        module, "Framing",
+        "The layout of a frame. The prefix defaults to the length of `channel`, or to 80.\n\n"
+        "`modulation` may be points by label, and `training` symbols. `pilots` maps places to "
+        "values.")
+        .def(py::init(&make_framing), "modulation"_a = usual.modulation, py::kw_only(),
+             "block"_a = usual.block, "prefix"_a = py::none(), "channel"_a = "",
+             "training"_a = usual.training, "pilot_spacing"_a = usual.pilot_spacing,
+             "repeat"_a = usual.repeat, "interleave"_a = usual.interleave,
+             "scramble"_a = usual.scramble, "seed"_a = usual.seed, "guard"_a = usual.guard,
+             "permutation"_a = py::none(), "scrambler"_a = py::none(), "pilots"_a = py::dict())
+        .def_readonly("modulation", &framing::modulation)
+        .def_readonly("block", &framing::block)
+        .def_readonly("prefix", &framing::prefix)
+        .def_readonly("training", &framing::training)
+        .def_readonly("guard", &framing::guard)
+        .def("__repr__", describe_framing)
+        .def("frame_symbols", frame_symbols, "code"_a, "Symbols in a frame of this code.");
+    py::class_<native_loop>(module, "TurboLoop")
+        .def(py::init<const gr::uwa::code_definition &, size_t, const std::string &,
+                      const framing &, const estimation &, size_t, size_t, size_t, size_t,
+                      const std::vector<float> &>())
+        .def("info", &native_loop::info)
+        .def("frame", &native_loop::frame)
+        .def("run", &native_loop::run);
+}
