@@ -327,7 +327,7 @@ def test_the_modem_loses_no_pdu(baseband, sample_rate):
         (lambda: uwa.turbo_equalizer(CODE, channel="psvg"), "noise_power"),
         (lambda: uwa.error_counter(0), "frame_length"),
         (lambda: uwa.modem_tx("lake"), "no profile"),
-        (lambda: uwa.modem_rx(equalizer="dfe:taps=3"), "no equalizer"),
+        (lambda: uwa.modem_rx(equalizer="zero-forcing"), "no equalizer"),
     ],
 )
 def test_wrong_parameters_raise_at_once(make, message):

@@ -152,7 +152,7 @@ def test_bad_input_gets_one_clear_line(command):
     command.refuses(
         "bench", "--code", CODE, saying="UWA_ISA: 'sse'", env={**os.environ, "UWA_ISA": "sse"}
     )
-    command.refuses("list", "turbo", saying="choose from ldpc")
+    command.refuses("list", "fountain", saying="choose from ldpc")
 
 
 def test_bench_decodes_the_same_frames_on_every_instruction_set(command):

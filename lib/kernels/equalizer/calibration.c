@@ -4,7 +4,7 @@
 #include "equalizer/equalizer.h"
 #include "equalizer/soft_symbols.h"
 
-enum { ROUNDS = 4, MOST_SYMBOLS = 4096, TRUST = 50 /* symbols' worth, for g = s = 1 */ };
+enum { ROUNDS = 4, TRUST = 50 /* symbols' worth, for g = s = 1 */ };
 
 typedef struct {
     double gain, factor;
@@ -12,13 +12,12 @@ typedef struct {
 
 static fit improve(const uwa_pass *pass, const float *errors, fit old)
 {
-    const size_t stride = uwa_divide_up(pass->count, MOST_SYMBOLS);
     const double parts = pass->is_real ? 2 : 1;
     double along = 0;
     double energy = 0;
     double power = 0;
     double count = 0;
-    for (size_t i = 0; i < pass->count; i += stride) {
+    for (size_t i = 0; i < pass->count; i++) {
         const size_t n = pass->places[i];
         const uwa_complex heard = pass->is_real ? crealf(pass->estimate[n]) : pass->estimate[n];
         const uwa_complex scaled = heard / (float)old.gain;

@@ -33,7 +33,7 @@ Curves = dict[str, list[tuple[float, float]]]  # each decoder's SNR and BER
 def _measure(
     bench: Bench, rate: int, name: str, decoders: dict[str, str], seconds: float
 ) -> Curves:
-    """Every decoder hears the same samples. A frame that is not found has half of its bits wrong."""
+    """Every decoder hears the same samples. A frame that is not found is half wrong."""
     spec, step = _CHANNELS[name]
     links = {label: Mimo(rate, decoder=decoder) for label, decoder in decoders.items()}
     sender, random = Mimo(rate), np.random.default_rng(bench.seed)

@@ -17,6 +17,7 @@ from . import files, tables
 
 FORMAT = 1
 MAX_SIZE = 64 << 20
+_OPTIONAL = {"tracebacks": 0, "estimate": None}
 
 
 def with_nulls(value: Any) -> Any:
@@ -85,6 +86,7 @@ def _convert(value: Any, kind: Any) -> Any:
 
 
 def _build(kind: Any, fields: Mapping[str, Any], **rest: Any) -> Any:
+    fields = {**_OPTIONAL, **fields}
     wanted = (field for field in dataclasses.fields(kind) if field.name not in rest)
     return kind(
         **{field.name: _convert(fields[field.name], field.type) for field in wanted}, **rest
