@@ -35,7 +35,7 @@ documentation: 'A check that tells whether a frame is right, as in crc:bits=16+c
   bits (whole number, 1 to 32): The check''s length.
 
 
-  poly (whole number, 1 to 4294967295): Without its leading term. By default 0xD5, 0x1021 or 0x4C11DB7, for 8, 16 or 32 bits.
+  poly (whole number, 1 to 4294967295): Without its leading term. By default 0xD5, 0x1021 or 0x4C11DB7, for 8, 16 or 32 bits; any length from 6 has one.
 
 
   initial (whole number, 0 to 4294967295): The register at the start. By default all ones, so that silence does not pass.

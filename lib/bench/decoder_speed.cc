@@ -143,6 +143,9 @@ try {
     measure("conv:gen=0xA5048D/0xDAFB73,decoder=fano", 4, viterbi);
     measure("turbo:std=lte,k=6144,rate=1/3,iters=6,stop=off", 0.7, viterbi);
     measure("turbo:std=ccsds,k=1784,rate=1/3,iters=8,stop=off", 0.7, viterbi);
+    measure("polar:n=1024,k=512,crc=8,list=16,stop=off", 2.5, viterbi);
+    measure("polar:n=1024,k=512,crc=8,list=16,adaptive=crc", 2.5, viterbi);
+    measure("polar:n=1024,k=512,crc=8,list=16", 2.5, viterbi);
     measure("rs:n=255,k=223", 5.7, viterbi);
     compare_reed_solomon();
 } catch (const std::exception &error) {

@@ -11,6 +11,7 @@
     FAMILY(ldpc) \
     FAMILY(conv) \
     FAMILY(turbo) \
+    FAMILY(polar) \
     FAMILY(rs) \
     FAMILY(bch) \
     FAMILY(hamming) \

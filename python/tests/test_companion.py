@@ -201,6 +201,12 @@ def test_turbo_decoders():
     assert len(others) == 3 and 0 < best <= min(others) and max(others) < 0.5
 
 
+def test_polar_design():
+    report = run(sys.executable, EXAMPLES / "polar_design.py")
+    ours, gaussian = map(float, re.findall(r"FER (\S+)", report))
+    assert 0 < ours < gaussian / 2 and os.path.getsize("polarisation.png")
+
+
 def test_turbo_link_script():
     report = run(sys.executable, EXAMPLES / "turbo_link_script.py", "--frames", 100)
     one_pass, turbo = map(float, re.findall(r"FER (\S+)", report))

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 import scipy.signal
 import soundfile
+from gnuradio import uwa
 
 
 def send(command, size, *options, name="tx.wav"):
@@ -191,7 +192,7 @@ def test_bad_input_gets_one_clear_line(command):
         "receive slow.wav -o x": "from 29000",
         "receive tx.wav -o nowhere/x": "no folder",
         "receive tx.wav -o /dev/full": "No space left",
-        "receive tx.wav -o x --code turbo": "no code 'turbo'",
+        "receive tx.wav -o x --code fountain": "no code 'fountain'",
         "demo --out file": "no folder",
         "sned": "invalid choice",
     }.items():
@@ -239,3 +240,23 @@ def test_demo(command):
         assert received(f"shown/{channel['channel']}.png") == received("shown/sent.png")
     assert sum(c["packets_good"] - c["packets_good_in_one_pass"] for c in result["channels"]) > 5
     assert len(result["channels"]) == 3 and received(result["figure"]).startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "polar:crc=8",
+        "polar:n=3000,k=1000",
+        "turbo:k=1024",
+        "conv",
+        "rs",
+        "bch:n=255,k=191",
+        "uncoded",
+    ],
+)
+def test_every_family_carries_a_file(command, code):
+    data, _ = send(command, 700, "--code", code)
+    command(*"channel tx.wav -o rx.wav --model nsvg --snr 17".split())
+    heard = command.json("receive", "rx.wav", "-o", "copy", "--code", code)
+    assert pathlib.Path("copy").read_bytes() == data
+    assert uwa.Codec(code).soft_output or {p["iterations"] for p in heard["packets"]} == {1}

@@ -40,7 +40,9 @@ from .arrays.trellis import Trellis
 from .arrays.turbo_loop import Estimate, Estimator, Received, TurboLoop
 from .code import Caution, Code
 from .curve_widget import ber_curve
+from .formats.construction import Construction
 from .simulation import simulate
+from .simulation.construction import construct
 from .simulation.exit_chart import Exchange, ExitChart
 from .simulation.results import Curve, Point, Results
 from .transfer import file_receiver, file_sender
@@ -57,6 +59,7 @@ __all__ = [
     "Code",
     "Codec",
     "Constellation",
+    "Construction",
     "Curve",
     "Decoded",
     "Equalized",
@@ -81,6 +84,7 @@ __all__ = [
     "ber_curve",
     "bits_to_llr",
     "channel",
+    "construct",
     "decoder",
     "deinterleaver",
     "demapper",

@@ -6,7 +6,7 @@ from typing import Any, Callable, NamedTuple, Optional, TypeVar
 from numpy.typing import NDArray
 
 from . import _native
-from .formats import alist, arrivals, bit_matrix, indices, replay, sound
+from .formats import alist, arrivals, bit_matrix, construction, indices, replay, sound
 
 Values = Callable[[str], str]  # a stage's value for a key; empty if it has none
 Reader = Callable[[str, Values], tuple[dict[str, NDArray[Any]], str]]
@@ -16,6 +16,7 @@ AnyDefinition = TypeVar("AnyDefinition", bound="Definition")
 _READERS: dict[str, Reader] = {
     "ldpc": alist.load,
     "turbo": indices.load_permutation,
+    "polar": construction.load,
     "linear": bit_matrix.load,
     "bellhop": arrivals.load,
     "replay": replay.load,

@@ -7,12 +7,22 @@ const uwa_crc uwa_crc8 = {8, 0xD5, 0xFF, 0};
 const uwa_crc uwa_crc16 = {16, 0x1021, 0xFFFF, 0};
 const uwa_crc uwa_crc32 = {32, 0x04C11DB7, 0xFFFFFFFF, 0};
 
+enum { LEAST_DEFAULT = 6 };
+
+/* For 6, 11 and 24 bits those of 3GPP TS 38.212, and for 8, 16 and 32 those above. Each other one
+ * is x + 1 times a primitive polynomial. */
+static const uint32_t polynomials[] = {
+    0x21,      0x6D,      0xD5,       0x1D7,      0x287,      0x621,     0xA2F,
+    0x1C09,    0x28B3,    0x5127,     0x1021,     0x144B1,    0x28923,   0x51257,
+    0xA2483,   0x14491D,  0x28963B,   0x512C4F,   0xB2B117,   0x144B127, 0x289660B,
+    0x512CC61, 0xA2598D3, 0x144B314D, 0x2896628B, 0x512CC755, 0x4C11DB7};
+
 uwa_status uwa_crc_default(unsigned width, uwa_crc *crc, uwa_error *error)
 {
-    if (width != 8 && width != 16 && width != 32)
+    if (width < LEAST_DEFAULT || width > 32)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
-                        "no default CRC has %u bits: use 8, 16 or 32, or give a polynomial", width);
-    *crc = width == 8 ? uwa_crc8 : width == 16 ? uwa_crc16 : uwa_crc32;
+                        "no default CRC has %u bits: use 6 to 32, or give a polynomial", width);
+    *crc = (uwa_crc){width, polynomials[width - LEAST_DEFAULT], UINT32_MAX >> (32 - width), 0};
     return UWA_OK;
 }
 

@@ -117,6 +117,15 @@ static inline double uwa_energy(const uwa_complex *values, size_t count)
     return energy;
 }
 
+/* The deviation of true, Gaussian LLRs that hold so many bits each: the inverse of J, as fitted by
+ * Braennstroem, Rasmussen and Grant, "Convergence Analysis and Optimal Scheduling for Multiple
+ * Concatenated Codes". */
+static inline double uwa_llr_deviation(double information)
+{
+    const double missing = fmax(1 - pow(information, 1 / 1.1064), 1e-9);
+    return pow(fabs(log2(missing)) / 0.3073, 1 / (2 * 0.8935));
+}
+
 /* In eight running sums, which vectorise, and round alike on any processor. */
 static inline float uwa_sum(const float *values, size_t count)
 {

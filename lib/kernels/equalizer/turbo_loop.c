@@ -289,12 +289,13 @@ static uwa_status equalize(uwa_turbo_loop *self, uwa_turbo_result *result, uwa_e
 static uwa_status decode(uwa_turbo_loop *self, uwa_turbo_result *result, uwa_error *error)
 {
     const bool soft = uwa_codec_get_info(self->codec)->capabilities & UWA_CODEC_SOFT_OUTPUT;
+    const bool is_fed_back = result->passes < self->info.passes || self->estimator;
     const uwa_decoding decoding = {.frames = self->frame->codewords,
                                    .llr = self->llr,
                                    .calibrated = true,
                                    .message = self->message,
                                    .reports = self->pass_reports,
-                                   .extrinsic = soft ? self->extrinsic : NULL,
+                                   .extrinsic = soft && is_fed_back ? self->extrinsic : NULL,
                                    .state = self->state,
                                    .resume = self->state && result->passes > 1,
                                    .skip = self->finished};

@@ -29,13 +29,10 @@ double uwa_information_get(const uwa_information *self)
     return self->total ? sum / (double)self->total : 0;
 }
 
-/* The inverse of J, as fitted by Braennstroem, Rasmussen and Grant, "Convergence Analysis and
- * Optimal Scheduling for Multiple Concatenated Codes". */
 void uwa_draw_priors(uwa_random *random, double information, const uint8_t *bits, size_t count,
                      float *llr)
 {
-    const double missing = fmax(1 - pow(information, 1 / 1.1064), 1e-9);
-    const float sigma = (float)pow(fabs(log2(missing)) / 0.3073, 1 / (2 * 0.8935));
+    const float sigma = (float)uwa_llr_deviation(information);
     for (size_t i = 0; i < count; i++)
         llr[i] = (bits[i] ? -0.5f : 0.5f) * sigma * sigma;
     uwa_random_add_gaussian(random, sigma, llr, count);

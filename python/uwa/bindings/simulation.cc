@@ -1,5 +1,6 @@
 #include "bindings.h"
 
+#include <uwa/construction.h>
 #include <uwa/exit_chart.h>
 #include <uwa/theory.h>
 
@@ -48,6 +49,18 @@ public:
                         "tracebacks"_a = counts.tracebacks, "passes"_a = counts.passes);
     }
 
+    py::dict survey(double ebn0_db, uint64_t seed, uint64_t first, uint64_t frames, uint64_t)
+    {
+        const uwa_run run{seed, first, frames, 0};
+        std::vector<double> sums(2 * uwa_construction_size(d_link.get()));
+        {
+            const py::gil_scoped_release unlocked;
+            kernel::call(uwa_link_set_ebn0, d_link.get(), ebn0_db);
+            kernel::call(uwa_construction_survey, d_link.get(), &run, sums.data());
+        }
+        return py::dict("sums"_a = array<double>(py::ssize_t(sums.size()), sums.data()));
+    }
+
     double transfer(bool components, size_t part, double prior, double ebn0_db, uint64_t seed,
                     uint64_t frames)
     {
@@ -85,6 +98,13 @@ double uncoded_ber(const std::string &modulation, double ebn0_db)
     return uwa_uncoded_ber(&points, ebn0_db);
 }
 
+std::vector<double> log_bhattacharyya(std::vector<double> sums, uint64_t frames)
+{
+    const size_t size = sums.size() / 2;
+    uwa_construction_finish(sums.data(), size, frames);
+    return {sums.end() - std::ptrdiff_t(size), sums.end()};
+}
+
 } // namespace
 
 void bind_simulation(py::module_ &module)
@@ -94,8 +114,10 @@ void bind_simulation(py::module_ &module)
                       const std::string &, const std::string &, unsigned, const std::string &>())
         .def("info", &native_link::info)
         .def("run", &native_link::run)
+        .def("survey", &native_link::survey)
         .def("transfer", &native_link::transfer)
         .def("trajectory", &native_link::trajectory);
+    module.def("log_bhattacharyya", log_bhattacharyya);
     module.def("uncoded_ber", uncoded_ber, "modulation"_a, "ebn0_db"_a,
                "The exact BER in white noise.");
 }

@@ -16,7 +16,7 @@ from .. import __version__
 from ..code import Caution
 from ..formats import files
 from ..formats.result_files import with_nulls
-from . import bench, ber, channel, decode, demo, encode, exit_chart, inspect
+from . import bench, ber, channel, construct, decode, demo, encode, exit_chart, inspect
 from . import listing, plot, receive, reproduce, send
 from .common import Outcome, complain
 
@@ -28,6 +28,7 @@ COMMANDS: dict[str, ModuleType] = {
     "ber": ber,
     "plot": plot,
     "exit-chart": exit_chart,
+    "construct": construct,
     "reproduce": reproduce,
     "encode": encode,
     "decode": decode,

@@ -34,6 +34,7 @@ class Link:
     modulation: str
     quantize: int
     estimate: str
+    task: str = "run"  # the kernel's method that takes a Run
     version: str = _native.VERSION
     name: str = field(default_factory=lambda: uuid.uuid4().hex)
 
@@ -53,14 +54,14 @@ class Run(NamedTuple):
     frame_errors: int  # it ends early, on the frame that makes this many
 
 
-Outcome = tuple[dict[str, int], float]  # the counts, and the seconds that they took
+Outcome = tuple[dict[str, Any], float]  # the counts, and the seconds that they took
 
 
 def simulate_run(link: Link, *run: Any) -> Outcome:
     if getattr(_local, "name", None) != link.name:
         _local.kernel, _local.name = link.build(), link.name
     start = time.perf_counter()
-    return _local.kernel.run(*run), time.perf_counter() - start
+    return getattr(_local.kernel, link.task)(*run), time.perf_counter() - start
 
 
 class Workers(Protocol):

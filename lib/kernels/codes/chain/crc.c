@@ -9,7 +9,8 @@ enum { USUAL_K = 1024 };
 static const uwa_param params[] = {
     {"bits", UWA_PARAM_INT, 1, 32, NULL, "16", "The check's length."},
     {"poly", UWA_PARAM_INT, 1, UINT32_MAX, NULL, NULL,
-     "Without its leading term. By default 0xD5, 0x1021 or 0x4C11DB7, for 8, 16 or 32 bits."},
+     "Without its leading term. By default 0xD5, 0x1021 or 0x4C11DB7, for 8, 16 or 32 bits; any "
+     "length from 6 has one."},
     {"initial", UWA_PARAM_INT, 0, UINT32_MAX, NULL, NULL,
      "The register at the start. By default all ones, so that silence does not pass."},
     {"k", UWA_PARAM_INT, 1, 1 << 22, NULL, NULL,

@@ -1,0 +1,144 @@
+"""A polar code's construction: our own JSON, or a plain list of indices."""
+
+import dataclasses
+import hashlib
+import json
+import math
+import re
+from typing import Any, Callable, Optional
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import files, indices, tables
+
+FORMAT = 1
+_JSON_KEY = re.compile(r'{\s*"\w+"\s*:')
+_MATCHINGS = (None, "shorten", "puncture")
+
+
+def sub_channels(n: int) -> int:
+    return 1 << (n - 1).bit_length()
+
+
+@dataclasses.dataclass(frozen=True)
+class Construction:
+    """How reliable each sub-channel of a polar code is on one link. It serves any k and CRC."""
+
+    n: int
+    k: int  # with ebn0_db, it set the noise
+    matching: Optional[str]  # None if n is a power of two
+    channel: str
+    equalizer: str
+    modulation: str
+    estimate: Optional[str]
+    ebn0_db: float
+    frames: int
+    seed: int
+    version: str
+    ranking: list[int] = dataclasses.field(repr=False)  # from 0, the best first
+    log_bhattacharyya: list[float] = dataclasses.field(repr=False)  # ln Z, by sub-channel
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": FORMAT, **vars(self)}
+
+    def save(self, path: files.Path) -> None:
+        lines = (f" {json.dumps(key)}: {json.dumps(item)}" for key, item in self.to_dict().items())
+        files.write_bytes(path, ("{\n" + ",\n".join(lines) + "\n}\n").encode())
+
+    @staticmethod
+    def load(path: files.Path) -> "Construction":
+        return _from_json(files.read_bytes(path, indices.MAX_SIZE), files.name_of(path))
+
+    def plot(self, path: files.Path) -> None:
+        from ..plots import polarization
+
+        polarization.save(self, path)
+
+
+def _from_json(data: bytes, name: str) -> Construction:
+    try:
+        saved = json.loads(_text(data))
+        if saved["format"] != FORMAT:
+            raise ValueError(f"its format {saved['format']!r:.20} may need a newer gr-uwa")
+        made = Construction(
+            **{key.name: saved[key.name] for key in dataclasses.fields(Construction)}
+        )
+        if type(made.n) is not int or made.matching not in _MATCHINGS:
+            raise ValueError("its n or its matching is wrong")
+        size = sub_channels(made.n)
+        if len(made.ranking) != size or set(made.ranking) != set(range(size)):
+            raise ValueError(f"its ranking must hold 0 to {size - 1}, with no index repeated")
+        if sum(map(math.isfinite, made.log_bhattacharyya)) != size:
+            raise ValueError(f"its log_bhattacharyya must be {size} numbers")
+    except KeyError as error:
+        raise ValueError(f"{name} is not from uwa construct: it lacks the key {error}")
+    except (ValueError, TypeError, RecursionError, OverflowError) as error:
+        raise ValueError(f"{name} is not a usable construction: {error}")
+    return made
+
+
+def _text(data: bytes) -> str:
+    return tables.decode_text(data).lstrip("\ufeff \t\r\n")
+
+
+def _from_zero(places: NDArray[np.int32], size: int, base: str, name: str) -> NDArray[np.int32]:
+    if not base and places.min() > 0 and places.max() < size:
+        raise ValueError(f"{name} may count from 0 or from 1: say which with base=0 or base=1")
+    first = int(base or places.min() > 0)
+    for place in (places.min(), places.max()):
+        if not first <= place < first + size:
+            raise ValueError(
+                f"{name} has {place}, but this code's sub-channels are {first} to "
+                f"{first + size - 1}: check n and base"
+            )
+    return places - np.int32(first)
+
+
+def _kind_of(places: NDArray[np.int32], counts: dict[str, int], said: str, name: str) -> str:
+    fitting = [kind for kind, count in counts.items() if count == places.size]
+    if not fitting or said not in ["", *fitting]:
+        raise ValueError(
+            f"{name} has {places.size} indices{f' for indices={said}' if said else ''}, but this "
+            f"code has {counts['best']} sub-channels, {counts['information']} for information and "
+            f"{counts['frozen']} frozen: check n, k and crc"
+        )
+    # In any ranking, the first sub-channel is the worst and the last is the best.
+    ends = {(places.max(), places.min()): "best", (places.min(), places.max()): "worst"}
+    if "best" in fitting and (places[0], places[-1]) in ends:
+        fitting = [ends[places[0], places[-1]]]
+    if not said and len(fitting) > 1:
+        what = "a ranking with either end first" if "best" in fitting else "either set of positions"
+        choices = " or ".join(f"indices={kind}" for kind in fitting)
+        raise ValueError(f"{name} may be {what}: say which with {choices}")
+    return said or fitting[0]
+
+
+def _from_list(data: bytes, name: str, values: Callable[[str], str]) -> NDArray[np.int32]:
+    n = int(values("n"), 0)
+    size, carried = sub_channels(n), int(values("k") or str(n // 2), 0) + int(values("crc"), 0)
+    if carried > n:  # which the kernel explains
+        return np.arange(size, dtype=np.int32)
+    places = indices.parse(data, name)
+    counts = {"best": size, "worst": size, "frozen": size - carried, "information": carried}
+    kind = _kind_of(places, counts, values("indices"), name)
+    places = _from_zero(places, size, values("base"), name)
+    if kind == "frozen":
+        return np.setdiff1d(np.arange(size, dtype=np.int32), places)
+    return places[::-1].copy() if kind == "worst" else places
+
+
+def load(path: str, values: Callable[[str], str]) -> tuple[dict[str, NDArray[Any]], str]:
+    """The arrays that the family polar takes."""
+    data, name = files.read_bytes(path, indices.MAX_SIZE), files.name_of(path)
+    digest = hashlib.sha256(data).hexdigest()
+    if not _JSON_KEY.search(_text(data)):
+        return {"ranking": _from_list(data, name, values)}, digest
+    made = _from_json(data, name)
+    if made.n != int(values("n"), 0):
+        raise ValueError(
+            f"{name} was constructed for n={made.n}, not {values('n')}: use that length, or run "
+            f"uwa construct --n {values('n')}"
+        )
+    punctured = np.array([made.matching == "puncture"], np.int32)
+    return {"ranking": np.array(made.ranking, np.int32), "punctured": punctured}, digest
