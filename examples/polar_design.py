@@ -1,16 +1,15 @@
 #!/usr/bin/env python3
-"""A polar code constructed for a fading channel, beside the one designed for white noise."""
+"""A polar code constructed for the unequal bits of 16-QAM, beside the usual design."""
 
 import argparse
 
 from gnuradio import uwa
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--channel", default="rayleigh")
+parser.add_argument("--channel", default="awgn")
 parser.add_argument("--modulation", default="16qam")
-parser.add_argument("--ebn0", type=float, default=7.0, metavar="DB")
-arguments = parser.parse_args()
-link = {"ebn0": arguments.ebn0, "channel": arguments.channel, "modulation": arguments.modulation}
+parser.add_argument("--ebn0", type=float, default=4.7, metavar="DB")
+link = {**vars(parser.parse_args()), "equalizer": "none:interleave=off"}
 
 construction = uwa.construct(1024, frames=20000, **link)
 construction.save("construction.json")

@@ -26,7 +26,7 @@ BOOST_AUTO_TEST_CASE(matches_the_catalogue)
     check_value(usual, 0x29B1); // IBM-3740
     call(uwa_crc_default, 32u, &usual);
     check_value(usual, 0x0376E6E7); // MPEG-2
-    check_refused([&] { call(uwa_crc_default, 12u, &usual); }, "8, 16 or 32");
+    check_refused([&] { call(uwa_crc_default, 5u, &usual); }, "6 to 32");
 }
 
 BOOST_AUTO_TEST_CASE(packs_the_first_bit_highest)
