@@ -6,7 +6,12 @@
 #include "core/maths.h"
 #include "core/vector.h"
 
+/* Unrolled, instrumented or emulated code takes many minutes to compile. */
+#if defined(__SANITIZE_ADDRESS__) || defined(UWA_EMULATE_AVX512)
+#define UNROLLED
+#else
 #define UNROLLED _Pragma("GCC unroll 32")
+#endif
 
 enum { STATES = UWA_MAX_LOG_STATES, LABELS = 1 << UWA_MAX_LOG_OUTPUTS };
 enum { IN_REGISTERS = 8 /* states */ };
