@@ -51,7 +51,7 @@ typedef struct {
 UWA_API void uwa_report_add(uwa_report *total, const uwa_report *part);
 
 /** One call of a decoder. Only `frames`, `llr`, `message` and `reports` are required. */
-typedef struct {
+typedef struct { /* NOLINT(clang-analyzer-optin.performance.Padding): in the order of use */
     size_t frames;
     size_t k;                   /**< message bits per frame; 0: the code's own */
     const float *llr;           /**< [frames][n] */

@@ -25,6 +25,13 @@ static inline uwa_complex uwa_dot_conjugate(const uwa_complex *a, const uwa_comp
     return sum;
 }
 
+/* Element by element. */
+static inline void uwa_multiply(const uwa_complex *a, const uwa_complex *b, size_t count,
+                                uwa_complex *product)
+{
+    volk_32fc_x2_multiply_32fc_u(product, a, b, (unsigned)count);
+}
+
 static inline float uwa_dot_real(const float *a, const float *b, size_t count)
 {
     float sum = 0;

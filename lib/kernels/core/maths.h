@@ -11,6 +11,13 @@
 /* For a function whose callers specialise it with constant arguments. */
 #define UWA_SPECIALIZED static inline __attribute__((always_inline))
 
+/* Before a loop in which no turn reads what an earlier one wrote, so that it may be vectorised. */
+#ifdef __clang__
+#define UWA_INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define UWA_INDEPENDENT _Pragma("GCC ivdep")
+#endif
+
 /* An LLR that leaves no doubt: the other bit has a chance of 1e-13. */
 #define UWA_LLR_CERTAIN 30.0f
 
@@ -130,13 +137,36 @@ static inline double uwa_llr_deviation(double information)
 static inline float uwa_sum(const float *values, size_t count)
 {
     float sums[8] = {0};
-    size_t i = 0;
-    for (; i + 8 <= count; i += 8)
+    const size_t whole = count - count % 8;
+    for (size_t i = 0; i < whole; i += 8)
         for (size_t lane = 0; lane < 8; lane++)
             sums[lane] += values[i + lane];
-    for (; i < count; i++)
+    for (size_t i = whole; i < count; i++)
         sums[0] += values[i];
     return sums[0] + sums[1] + sums[2] + sums[3] + sums[4] + sums[5] + sums[6] + sums[7];
+}
+
+/* The sum of values[count], each held at or under `limit`. */
+static inline float uwa_clipped_sum(const float *values, size_t count, float limit)
+{
+    float sums[8] = {0};
+    const size_t whole = count - count % 8;
+    for (size_t i = 0; i < whole; i += 8)
+        for (size_t lane = 0; lane < 8; lane++)
+            sums[lane] += values[i + lane] < limit ? values[i + lane] : limit;
+    for (size_t i = whole; i < count; i++)
+        sums[0] += values[i] < limit ? values[i] : limit;
+    return uwa_sum(sums, 8);
+}
+
+/* The mean of those powers[count] that are Gaussian noise. Each round lets the rest count less. */
+static inline float uwa_noise_floor(const float *powers, size_t count, size_t rounds)
+{
+    const float kept = 0.982f; /* of an exponential variable, clipped at 4 times its mean */
+    float level = uwa_sum(powers, count) / (float)count;
+    for (size_t round = 0; round < rounds; round++)
+        level = uwa_clipped_sum(powers, count, 4 * level) / (kept * (float)count);
+    return level;
 }
 
 /* Limits a value to +-limit, and takes NaN as 0. */

@@ -115,7 +115,7 @@ static void cancel(uwa_fde *self, size_t block, float variance)
     uwa_complex *restrict spectrum = self->fft.frequency;
     float *restrict weights = self->weight;
     float *restrict gains = self->gain;
-#pragma GCC ivdep
+    UWA_INDEPENDENT
     for (size_t k = 0; k < bins; k++) {
         const float weight = weights[k] = 1 / (1 + variance * useful_snr[k]);
         gains[k] = weight * useful_snr[k];

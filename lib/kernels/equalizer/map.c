@@ -116,9 +116,11 @@ static void prepare(map *self, const uwa_pass *pass)
         uwa_complex *expected = self->expected + b * self->states * self->labels;
         expected[0] = 0;
         for (size_t j = 0, known = 1; j < span; j++, known *= self->labels)
-            for (size_t i = known; i < known * self->labels; i++)
-                expected[i] = expected[i % known] + uwa_branch_taps(branches, pass->block, b)[j] *
-                                                        (points[i / known] - points[0]);
+            for (size_t label = 1; label < self->labels; label++)
+                for (size_t i = 0; i < known; i++)
+                    expected[label * known + i] =
+                        expected[i] +
+                        uwa_branch_taps(branches, pass->block, b)[j] * (points[label] - points[0]);
     }
     for (size_t i = 0; i < pass->count * self->labels; i++)
         self->evidence[i] = -INFINITY;

@@ -211,9 +211,9 @@ void uwa_posterior(const uwa_constellation *constellation, const uwa_complex *es
     for (size_t i = 0; !bits_are_independent && i < count; i++)
         posterior_of_one(constellation, estimate[i], 1 / fmaxf(error, min_noise_power),
                          prior ? prior + i * bits : NULL, &mean[i], &variance[i]);
+    float llr[2 * RUN] = {0};
     for (size_t first = 0; bits_are_independent && first < count; first += RUN) {
         const size_t run = uwa_min(count - first, RUN);
-        float llr[2 * RUN];
         uwa_demap(constellation, estimate + first, run, NULL, error, NULL, llr);
         for (size_t i = 0; prior && i < run * bits; i++)
             llr[i] += uwa_saturate(prior[first * bits + i], UWA_LLR_CERTAIN);

@@ -1,5 +1,7 @@
 #include "mimo/golay.h"
 
+#include "core/maths.h"
+
 enum { STAGES = 12 };
 
 /* Each stage makes a + b and a - b, with b delayed by this. The pairs differ in the order. */
@@ -25,7 +27,7 @@ void uwa_golay_correlate(size_t pair, uwa_complex *const rows[2], size_t count)
     float *b = (float *)rows[1];
     for (size_t stage = 0; stage < STAGES; stage++) {
         const size_t delay = 2 * delay_of(pair, stage);
-#pragma GCC ivdep
+        UWA_INDEPENDENT
         for (size_t i = 0; i + delay < 2 * count; i++) {
             const float later = b[i + delay];
             b[i] = a[i] - later;

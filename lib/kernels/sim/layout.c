@@ -32,7 +32,7 @@ static void record(uwa_layout *self, const char *key, size_t value)
 static void shorten_block(uwa_layout *self, const uwa_channel_info *channel, size_t symbols)
 {
     const size_t prefix = self->framing.prefix;
-    const uint64_t own = channel->steady / channel->transmitters;
+    const uint64_t own = channel->steady / uwa_max(channel->transmitters, 1);
     const uint64_t steady = uwa_max(channel->in_steps && own > prefix ? own - prefix : own, 1);
     if (steady * channel->transmitters >= symbols)
         return;

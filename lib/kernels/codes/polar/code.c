@@ -145,7 +145,7 @@ void uwa_polar_encode(uwa_polar_code *code, const uint8_t *message, uint8_t *cod
 bool uwa_polar_check_holds(const uwa_polar_code *code, const int16_t *word)
 {
     uint32_t syndrome = 0;
-    for (size_t half = 0; 16 * half < code->crc.width; half++) {
+    for (size_t half = 0; half < 2 && 16 * half < code->crc.width; half++) {
         const uint16_t *checks = code->checks + half * code->size;
         uint16_t sum = 0;
         for (size_t i = 0; i < code->size; i++)

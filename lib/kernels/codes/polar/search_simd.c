@@ -150,10 +150,11 @@ static void decide_repeated(const int16_t *restrict llr, size_t size, int16_t *r
 {
     int32_t sums[LANES] = {0};
     int16_t row[LANES];
-    for (size_t i = 0; i < size; i++)
+    for (size_t i = 0; i < size; i++) {
 #pragma GCC unroll 1
         for (size_t p = 0; p < LANES; p++)
             sums[p] += llr[i * LANES + p];
+    }
 #pragma GCC unroll 1
     for (size_t p = 0; p < LANES; p++) {
         row[p] = (int16_t)(sums[p] >> 31);

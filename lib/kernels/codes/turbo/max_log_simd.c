@@ -113,7 +113,8 @@ UWA_SPECIALIZED void go_forward(trellis shape, const task *at, size_t first, siz
 }
 
 /* The posterior of each of the first `bits` outputs, from the cheapest path with each label. */
-UWA_SPECIALIZED void compare(size_t bits, const vec_i16 *by_label, vec_i16 *posteriors)
+UWA_SPECIALIZED void compare(size_t bits, size_t outputs, const vec_i16 *by_label,
+                             vec_i16 *posteriors)
 {
     UNROLLED for (size_t j = 0; j < bits; j++)
     {
@@ -121,7 +122,7 @@ UWA_SPECIALIZED void compare(size_t bits, const vec_i16 *by_label, vec_i16 *post
         UNROLLED for (size_t label = 0; label < (size_t)1 << bits;
                       label++) if (label & ~((size_t)1 << j)) best[label >> j & 1] =
             vec_i16_min(best[label >> j & 1], by_label[label]);
-        posteriors[j] = best[1] - best[0];
+        posteriors[j] = j < outputs ? best[1] - best[0] : (vec_i16){0};
     }
 }
 
@@ -173,7 +174,8 @@ UWA_SPECIALIZED void step_backward(trellis shape, const task *at, size_t i, size
             next[s] = vec_i16_min(via[0], via[1]);
         }
     }
-    compare(bits, by_label, (vec_i16 *)at->part.posteriors + i * bits);
+    compare(bits, shape.taps ? bits : at->part.outputs, by_label,
+            (vec_i16 *)at->part.posteriors + i * bits);
     if (i % REBASE_EVERY == 0)
         rebase(shape, next);
 }
