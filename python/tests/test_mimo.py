@@ -37,6 +37,16 @@ def test_the_frame_is_as_the_manual_says():
     )
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_equal_gains_do_not_hide_where_a_frame_starts(sign):
+    link, random = uwa.Mimo(), np.random.default_rng(3)
+    first, second = link.send(random_bits(link.bits))
+    for _ in range(4):
+        noise = random.standard_normal((2, 2 * FRAME), np.float32).view(np.complex64)
+        (frame,) = link.receive(first + sign * second + 9 * noise)
+        assert -16 <= frame.start <= 0 and frame.status == "valid"
+
+
 def test_no_frame_of_100_is_lost_at_minus_20_db():
     link = uwa.Mimo()
     for seed in range(100):

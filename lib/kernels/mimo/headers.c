@@ -28,7 +28,8 @@ static void correlate(uwa_mimo_headers *self, size_t pair, const uwa_complex *sa
 static uwa_complex field(const uwa_mimo_headers *self, size_t which, size_t lag)
 {
     const size_t first = 2 * which * UWA_MIMO_SEQUENCE + lag;
-    return self->rows[0][first] + self->rows[1][first + UWA_MIMO_SEQUENCE];
+    const uwa_complex later = self->rows[1][first + UWA_MIMO_SEQUENCE];
+    return self->rows[0][first] + (which ? -later : later);
 }
 
 /* In noise a score is the sum of `freedom` unit exponentials, and passes the bar once in 1e11. */
@@ -52,10 +53,11 @@ float uwa_mimo_find_header(uwa_mimo_headers *self, const uwa_complex *const *sam
     double best = freedom + 6.7 * sqrt(freedom) + 15;
     double sum = uwa_sum(self->scores, UWA_MIMO_PREFIX);
     *place = SIZE_MAX;
-    for (size_t n = 0; n < UWA_MIMO_SCAN; sum -= self->scores[n++]) {
+    for (size_t n = 0; n < UWA_MIMO_SCAN; n++) {
         sum += self->scores[n + UWA_MIMO_PREFIX];
         *place = sum > best ? n : *place;
         best = sum > best ? sum : best;
+        sum -= self->scores[n];
     }
     return *place == SIZE_MAX ? 0 : (float)best;
 }

@@ -42,14 +42,18 @@ void uwa_mimo_tx_destroy(uwa_mimo_tx *tx)
     free(tx);
 }
 
-/* Both send the pair twice, and the second transmitter negates it the second time. */
+/*
+ * Both send a, b, a, -b, and the second transmitter negates the second half. With two equal halves,
+ * equal gains would cancel one of them, and the header would fit half its length away as well.
+ */
 static void write_header(size_t pair, size_t transmitter, uwa_complex *out)
 {
     for (size_t i = 0; i < UWA_MIMO_HEADER; i++) {
         const size_t sequence = i / UWA_MIMO_SEQUENCE;
         const size_t n =
             (i % UWA_MIMO_SEQUENCE + UWA_GOLAY_LENGTH - UWA_MIMO_GOLAY_PREFIX) % UWA_GOLAY_LENGTH;
-        const float size = (float)(transmitter && sequence >= 2 ? -M_SQRT1_2 : M_SQRT1_2);
+        const float size =
+            (float)((transmitter && sequence >= 2) != (sequence == 3) ? -M_SQRT1_2 : M_SQRT1_2);
         out[i] = size * uwa_golay(pair, sequence % 2, n);
     }
 }
