@@ -4,11 +4,6 @@ category: '[UWA]/Modem'
 flags: [python]
 
 parameters:
-- id: profile
-  label: Profile
-  dtype: enum
-  default: sea
-  options: [sea]
 - id: baseband
   label: Samples
   dtype: enum
@@ -21,6 +16,16 @@ parameters:
   label: Sample Rate
   dtype: real
   default: '48000'
+- id: carrier
+  label: Carrier (Hz)
+  dtype: real
+  default: '12000'
+  hide: ${ 'part' if carrier == 12000 else 'none' }
+- id: symbol_rate
+  label: Symbol Rate
+  dtype: real
+  default: '4000'
+  hide: ${ 'part' if symbol_rate == 4000 else 'none' }
 - id: code
   label: Code
   dtype: string
@@ -58,21 +63,25 @@ outputs:
 - domain: message
   id: response
   optional: true
+- domain: message
+  id: response_history
+  optional: true
 
 asserts: ['${ hydrophones >= 1 }']
 
 templates:
   imports: from gnuradio import uwa
-  make: uwa.modem_rx('${profile}', ${code}, ${equalizer}, baseband=${baseband}, sample_rate=${sample_rate},
+  make: uwa.modem_rx(code=${code}, equalizer=${equalizer}, baseband=${baseband}, sample_rate=${sample_rate},
+    carrier=${carrier}, symbol_rate=${symbol_rate},
     hydrophones=${hydrophones})
 
 documentation: |
-  Finds packets at any time and level, and decodes them.
+  Finds packets of any profile, at any time, level and speed, and decodes them.
 
-  pdus gives each good packet, with time_s, snr_db, speed_m_per_s and iterations as metadata. reports gives the same for every packet heard, with its status. The other ports give PDUs to plot.
+  pdus gives each good packet, with time_s, snr_db, speed_m_per_s, delay_spread_s and iterations as metadata. reports gives the same for every packet heard, with its status. The other ports give PDUs to plot.
 
   Code: only if the sender uses one of its own.
 
-  Equalizer: empty for fde:iters=8.
+  Equalizer: empty for ep:iters=12.
 
 file_format: 1

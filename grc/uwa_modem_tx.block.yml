@@ -8,7 +8,7 @@ parameters:
   label: Profile
   dtype: enum
   default: sea
-  options: [sea]
+  options: [sea, robust, fast, air]
 - id: baseband
   label: Samples
   dtype: enum
@@ -21,6 +21,16 @@ parameters:
   label: Sample Rate
   dtype: real
   default: '48000'
+- id: carrier
+  label: Carrier (Hz)
+  dtype: real
+  default: '12000'
+  hide: ${ 'part' if carrier == 12000 else 'none' }
+- id: symbol_rate
+  label: Symbol Rate
+  dtype: real
+  default: '4000'
+  hide: ${ 'part' if symbol_rate == 4000 else 'none' }
 - id: code
   label: Code
   dtype: string
@@ -47,11 +57,16 @@ asserts: ['${ level_dbfs <= 0 }', '${ silence_s >= 0 }']
 
 templates:
   imports: from gnuradio import uwa
-  make: uwa.modem_tx('${profile}', ${code}, baseband=${baseband}, sample_rate=${sample_rate}, level_dbfs=${level_dbfs},
+  make: uwa.modem_tx('${profile}', ${code}, baseband=${baseband}, sample_rate=${sample_rate},
+    carrier=${carrier}, symbol_rate=${symbol_rate}, level_dbfs=${level_dbfs},
     silence_s=${silence_s})
 
 documentation: |
-  Sends each PDU of up to 572 bytes as one packet. The profile sea fills 9.5 to 14.5 kHz.
+  Sends each PDU of up to 764 bytes (2300 in fast) as one packet.
+
+  Profile: sea carries 3000 bit/s, robust 400 through more noise and longer echoes, fast 9000 on a good link, and air 1000 in a room.
+
+  Carrier and Symbol Rate: the receiver needs the same. The band is 1.25 times the symbol rate wide.
 
   Code: empty for the built-in codes; or a code definition's ID, which the receiver needs too.
 

@@ -1,5 +1,9 @@
 /** @file
- * Finds a known preamble at any level, and the stretch of delays in which its echoes lie.
+ * Finds any known waveform in complex baseband: at any level, through echoes, snaps and tones, and
+ * however motion has stretched it.
+ *
+ * A waveform x that is stretched by s is heard as x((1 + s) t), and so its carrier rises by s too.
+ * s is the closing speed over that of sound.
  */
 #ifndef UWA_DETECTOR_H
 #define UWA_DETECTOR_H
@@ -8,26 +12,32 @@
 
 UWA_BEGIN_DECLS
 
+#define UWA_DETECTOR_MAX_LENGTH (1 << 20) /**< samples of a reference, or of a window */
+
 typedef struct uwa_detector uwa_detector;
 
+/** Frequencies are in cycles per sample. */
 typedef struct {
-    const uwa_complex *preamble; /**< [symbols], each of magnitude 1 */
-    size_t symbols;
-    const float *pulse; /**< [pulse_length] */
-    size_t pulse_length;
-    size_t samples_per_symbol;
-    size_t receivers;
-    size_t window;   /**< samples: the longest delay spread to look for */
-    float threshold; /**< noise alone passes it at a share e^-threshold of all places */
+    const uwa_complex *reference; /**< [length] */
+    size_t length;
+    size_t receivers; /**< 0 means 1 */
+    size_t window;    /**< samples: the longest delay spread to look for */
+    double carrier;
+    double band;        /**< the width around 0 that holds the reference; 0: all */
+    double max_stretch; /**< either way, up to 0.05 */
+    double max_offset;  /**< a shift of frequency with no stretch, as between two radios */
+    float threshold;    /**< noise passes it in about e^-threshold of all windows and speeds */
 } uwa_detector_config;
 
-/** Places count samples from the start of the search, and mark where the first pulse begins. */
+/** Places count samples from the start of the search, and mark where the reference begins. */
 typedef struct {
     bool found;
-    float score;   /**< of the strongest arrival: about 1 in noise, and at most `symbols` */
-    size_t peak;   /**< that arrival */
-    size_t window; /**< the start of a window centred on all the arrivals */
-    size_t next;   /**< where the next search starts, unless the caller knows better */
+    float score;    /**< of all the arrivals together, on the threshold's scale */
+    size_t peak;    /**< the strongest arrival */
+    size_t window;  /**< the start of a window that holds the arrivals */
+    size_t next;    /**< where the next search starts, unless the caller knows better */
+    double stretch; /**< at most one of these two is not 0 */
+    double offset;
 } uwa_detection;
 
 UWA_API uwa_status uwa_detector_create(uwa_detector **detector, const uwa_detector_config *config,
@@ -37,7 +47,7 @@ UWA_API void uwa_detector_destroy(uwa_detector *detector);
 /** Samples that one search reads. */
 UWA_API size_t uwa_detector_length(const uwa_detector *detector);
 
-/** Searches samples[receivers][length]. The first `window` places serve only as context. */
+/** Finds the first waveform in samples[receivers][length], after `window` places of context. */
 UWA_API uwa_detection uwa_detector_search(uwa_detector *detector,
                                           const uwa_complex *const *samples);
 

@@ -40,6 +40,12 @@ typedef struct {
     size_t training;
     const uwa_complex *const *training_samples; /**< [receivers] */
     const uwa_complex *training_symbols;
+    bool noise_per_segment; /**< `noise_power` is [blocks or segments][receivers] instead */
+    /**
+     * [symbols], from 0 to 1, or NULL for 1. Where noise struck, the caller has put in what the
+     * priors predict, and kept only this share of what differs from that.
+     */
+    const float *trust;
 } uwa_burst;
 
 /** The outputs of a pass, for the unknown symbols in their order. Any array may be NULL. */

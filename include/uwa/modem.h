@@ -10,13 +10,15 @@
 UWA_BEGIN_DECLS
 
 #define UWA_WAVEFORM_VERSION 1
-#define UWA_MODEM_PAYLOAD 572 /**< bytes that fit into a packet, whatever the code */
+#define UWA_MODEM_PAYLOAD                                                                          \
+    764 /**< bytes that fit into a packet, whatever the profile and the code */
 
 typedef struct {
     const char *name;
     const char *help;
     double sample_rate, carrier; /**< Hz */
     double symbol_rate, roll_off;
+    double sound_speed; /**< m/s, by which speeds are reported */
 } uwa_profile;
 
 /** Profile number @p index, or NULL past the last. The first is the default. */
@@ -28,13 +30,14 @@ static inline double uwa_profile_band(const uwa_profile *profile)
     return profile->symbol_rate * (1 + profile->roll_off);
 }
 
-/** What both ends are told. */
+/** What both ends are told. A receiver hears every profile, whichever it is told. */
 typedef struct {
     const char *profile; /**< NULL or "": sea */
     const char *code;    /**< a spec; NULL or "": the built-in codes */
     bool baseband;       /**< samples are uwa_complex around the carrier, not float audio */
-    double sample_rate;  /**< Hz; 0: the profile's */
+    double sample_rate;  /**< Hz; 0: the profile's, doubled until the band fits */
     const uwa_options *code_options;
+    double carrier, symbol_rate; /**< Hz; 0: the profile's */
 } uwa_modem_config;
 
 /** @name Transmitter */
@@ -80,12 +83,18 @@ typedef struct {
     uwa_packet_status status;
     const uint8_t *payload; /**< [length]; NULL unless the status is UWA_PACKET_OK */
     size_t length;
-    double time_s;         /**< when its strongest arrival began */
-    double snr_db;         /**< in the band, per hydrophone */
-    double speed_m_per_s;  /**< positive when closing; a clock error looks the same */
+    const uwa_profile *profile; /**< NULL if no header told of one */
+    double time_s;              /**< when its strongest arrival began */
+    double duration_s;
+    double snr_db;         /**< in the band: the mean of the hydrophones that hear it */
+    double speed_m_per_s;  /**< its mean, positive when closing; a clock error looks the same */
+    double offset_hz;      /**< on baseband: the carrier's shift, less what that speed explains */
+    double delay_spread_s; /**< root mean square, at the best hydrophone */
     unsigned iterations;   /**< equaliser passes on the payload */
-    uwa_response response; /**< with the pulse in it, at `response_rate` samples a second */
+    /** With the pulse in it, at `response_rate` samples a second, in segments over the duration. */
+    uwa_response response;
     double response_rate;
+    size_t best_hydrophone;
     /** [symbol_count] each: see uwa_turbo_result */
     const uwa_complex *symbols, *soft_symbols;
     size_t symbol_count;
@@ -95,7 +104,7 @@ typedef struct {
 UWA_API const char *uwa_packet_status_name(uwa_packet_status status);
 
 /**
- * @param equalizer a spec; NULL or "": fde:iters=8
+ * @param equalizer a spec; NULL or "": ep:iters=12
  * @param hydrophones input streams, which are combined coherently; 0 means 1
  */
 UWA_API uwa_status uwa_modem_rx_create(uwa_modem_rx **rx, const uwa_modem_config *config,

@@ -1,6 +1,7 @@
 /** @file
  * Files as packets. Each part names its file by size and CRC-32, so parts may arrive in any order,
- * more than once, and mixed with those of other files. No name is sent.
+ * more than once, and mixed with those of other files. No name is sent. Parts of
+ * Reed-Solomon parity stand in for any that are lost.
  */
 #ifndef UWA_TRANSFER_H
 #define UWA_TRANSFER_H
@@ -11,17 +12,17 @@ UWA_BEGIN_DECLS
 
 #define UWA_MAX_FILE_SIZE (16u << 20) /**< bytes: almost 12 hours of the profile sea */
 #define UWA_PART_HEADER_SIZE 13
+#define UWA_MAX_REDUNDANCY 0.8
 
-/** Cuts a file into parts. It points into the caller's data. */
-typedef struct {
-    const uint8_t *data;
-    size_t size, packet_size, offset;
-    uint32_t crc;
-    bool done;
-} uwa_splitter;
+typedef struct uwa_splitter uwa_splitter;
 
-UWA_API uwa_status uwa_splitter_init(uwa_splitter *splitter, const uint8_t *data, size_t size,
-                                     size_t packet_size, uwa_error *error);
+/**
+ * Cuts data[size], which must outlive the splitter, into parts of one length.
+ * @param redundancy the share of all parts that one outage may last for, wherever it falls
+ */
+UWA_API uwa_status uwa_splitter_create(uwa_splitter **splitter, const uint8_t *data, size_t size,
+                                       size_t packet_size, double redundancy, uwa_error *error);
+UWA_API void uwa_splitter_destroy(uwa_splitter *splitter);
 
 /** Writes the next part into packet[packet_size] and returns its length; 0 after the last. */
 UWA_API size_t uwa_splitter_next(uwa_splitter *splitter, uint8_t *packet);
@@ -31,7 +32,7 @@ typedef struct uwa_reassembler uwa_reassembler;
 
 typedef struct {
     size_t size, received; /**< bytes */
-    const uint8_t *data;   /**< [size], once it is whole and its CRC holds; else NULL */
+    const uint8_t *data;   /**< [size], or NULL */
 } uwa_transfer;
 
 UWA_API uwa_status uwa_reassembler_create(uwa_reassembler **reassembler, uwa_error *error);
@@ -39,12 +40,13 @@ UWA_API void uwa_reassembler_destroy(uwa_reassembler *reassembler);
 
 /**
  * Takes packet[length], or refuses it if it is no part of a file.
- * @param[out] transfer its file. `data` is given once, and is valid until the next call.
+ * @param[out] transfer its file. `data` is given once, when it is whole and its CRC holds, and is
+ * valid until the next call.
  */
 UWA_API uwa_status uwa_reassembler_add(uwa_reassembler *reassembler, const uint8_t *packet,
                                        size_t length, uwa_transfer *transfer, uwa_error *error);
 
-/** Tells of unfinished file number @p index; false past the last. */
+/** Tells of unfinished file number @p index, with zeros in its gaps; false past the last. */
 UWA_API bool uwa_reassembler_unfinished(const uwa_reassembler *reassembler, size_t index,
                                         uwa_transfer *transfer);
 

@@ -27,6 +27,14 @@ typedef struct {
     uwa_estimate channel;            /**< as the last pass knew it */
 } uwa_turbo_result;
 
+/** What a receiver of the caller's own makes of a frame. See uwa_burst for the last two. */
+typedef struct {
+    const uwa_complex *const *samples;
+    uwa_estimate channel;
+    bool noise_per_segment;
+    const float *trust;
+} uwa_observation;
+
 /** The codec and the framing are borrowed, and must outlive the loop. */
 typedef struct {
     uwa_codec *codec; /**< NULL: make one pass, and give `llr` only */
@@ -38,12 +46,17 @@ typedef struct {
     size_t segments; /**< without a cyclic guard: the stretches over which it follows the channel */
     const float *pulse; /**< for the estimator: see uwa_estimator_config */
     size_t pulse_length;
-    /** The equaliser assumes no better SNR than this ratio, to allow for what it is not told. */
-    float max_snr;
     unsigned quantize; /**< bits of each LLR that the decoder gets: see uwa_quantize() */
     /** Is shown the result after each pass, before the decoder has had its turn. */
     void (*watch)(const uwa_turbo_result *result, void *context);
-    void *watch_context;
+    /**
+     * Without a cyclic guard, it takes the place of the samples and the estimator. Before each pass
+     * it is told the mean[symbols] and variance[symbols] that the decoder has come to.
+     */
+    uwa_observation (*observe)(const uwa_complex *mean, const float *variance, void *context);
+    /** An outer check of message[codewords][k], which alone then decides if a frame is valid. */
+    bool (*accept)(const uint8_t *message, void *context);
+    void *context; /**< for those three */
 } uwa_turbo_config;
 
 typedef struct {
@@ -76,7 +89,8 @@ UWA_API uwa_status uwa_turbo_loop_pass(uwa_turbo_loop *loop, const uwa_complex *
                                        const uwa_estimate *channel, const float *extrinsic,
                                        uwa_turbo_result *result, uwa_error *error);
 
-/** After a run that estimated: estimates once more, with all that the decoder now knows. */
+/** After a run that estimated or observed: does so once more, with all that the decoder now knows.
+ */
 UWA_API void uwa_turbo_loop_refine(uwa_turbo_loop *loop, const uwa_complex *const *samples,
                                    uwa_turbo_result *result);
 

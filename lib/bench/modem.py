@@ -1,4 +1,4 @@
-"""The modem's rate, sensitivity, speed and memory. The argument is the command uwa to measure."""
+"""The modem's rate, speed and memory. The argument is the command uwa to measure."""
 
 import os
 import pathlib
@@ -10,9 +10,6 @@ import numpy as np
 import soundfile
 from gnuradio.uwa import PowerMeter, flowgraphs
 from gnuradio.uwa.propagation import propagate
-
-CHANNELS = ("awgn", "isvg", "nsvg", "psvg")
-SNRS_DB = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0)
 
 
 def send(size: int) -> flowgraphs.Sent:
@@ -32,7 +29,7 @@ def measure_rate() -> None:
 
 def measure_speed(command: str) -> None:
     print("\nuwa receive on psvg, start-up included\n  bytes    SNR  x real time (CPU)  MB")
-    for size, snr_db in ((10_000, 5), (240_000, 5), (240_000, 2), (240_000, 0), (1_500_000, 5)):
+    for size, snr_db in ((10_000, 10), *((230_000, snr) for snr in (10, 2.5, -2)), (1_000_000, 10)):
         sent = send(size)
         propagate("tx.wav", "rx.wav", "psvg", snr_db=snr_db)
         timed = [
@@ -53,25 +50,9 @@ def measure_speed(command: str) -> None:
         )
 
 
-def measure_sensitivity() -> None:
-    sent = send(100 * 559)
-    print(f"\nGood packets of {sent.packets}, with 8 passes / with 1\n  SNR   ", end="")
-    print("".join(f"{snr_db:<9}" for snr_db in SNRS_DB))
-    for model in CHANNELS:
-        cells = []
-        for snr_db in SNRS_DB:
-            propagate("tx.wav", "rx.wav", model, snr_db=snr_db)
-            runs = (
-                flowgraphs.receive("rx.wav", os.devnull, equalizer=f"fde:iters={n}") for n in (8, 1)
-            )
-            cells.append("/".join(str(sum(p["ok"] for p in run.packets)) for run in runs))
-        print(f"  {model}  " + "".join(f"{cell:<9}" for cell in cells), flush=True)
-
-
 if __name__ == "__main__":
     uwa = os.path.abspath(sys.argv[1])
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         measure_rate()
         measure_speed(uwa)
-        measure_sensitivity()

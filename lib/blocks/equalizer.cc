@@ -34,7 +34,7 @@ protected:
         config.watch = [](const uwa_turbo_result *result, void *self) {
             static_cast<loop_block *>(self)->publish_pass(*result);
         };
-        config.watch_context = this;
+        config.context = this;
         if (d_frame.guard == UWA_GUARD_NONE)
             throw std::invalid_argument("frames in a stream need a guard: use 'cyclic' or 'zeros'");
         if (!(knowledge.noise_power >= 0))

@@ -9,7 +9,9 @@
 #include <string>
 #include <uwa/block_code.h>
 #include <uwa/channel.h>
+#include <uwa/detector.h>
 #include <uwa/field.h>
+#include <uwa/front_end.h>
 #include <uwa/interleaver.h>
 #include <uwa/mimo.h>
 #include <uwa/modem.h>
@@ -17,6 +19,7 @@
 #include <uwa/simulation.h>
 #include <uwa/transfer.h>
 #include <uwa/turbo_loop.h>
+#include <uwa/unwarper.h>
 
 namespace gr::uwa::kernel
 {
@@ -36,6 +39,10 @@ struct destroyer {
     void operator()(uwa_modem_tx *object) const { uwa_modem_tx_destroy(object); }
     void operator()(uwa_power_meter *object) const { uwa_power_meter_destroy(object); }
     void operator()(uwa_reassembler *object) const { uwa_reassembler_destroy(object); }
+    void operator()(uwa_splitter *object) const { uwa_splitter_destroy(object); }
+    void operator()(uwa_detector *object) const { uwa_detector_destroy(object); }
+    void operator()(uwa_front_end *object) const { uwa_front_end_destroy(object); }
+    void operator()(uwa_unwarper *object) const { uwa_unwarper_destroy(object); }
     void operator()(uwa_turbo_loop *object) const { uwa_turbo_loop_destroy(object); }
 };
 
@@ -107,6 +114,27 @@ inline uwa_constellation constellation(const std::string &modulation)
     uwa_constellation points;
     call(uwa_constellation_init, &points, modulation.c_str());
     return points;
+}
+
+//! By the names that metadata, NumPy and JSON give them.
+inline std::vector<std::pair<const char *, double>> measurements_of(const uwa_packet &packet)
+{
+    return {{"time_s", packet.time_s},       {"duration_s", packet.duration_s},
+            {"snr_db", packet.snr_db},       {"speed_m_per_s", packet.speed_m_per_s},
+            {"offset_hz", packet.offset_hz}, {"delay_spread_s", packet.delay_spread_s}};
+}
+
+//! [segments][taps], at the best hydrophone.
+inline std::vector<uwa_complex> responses_of(const uwa_packet &packet)
+{
+    const uwa_response &all = packet.response;
+    std::vector<uwa_complex> rows;
+    for (size_t segment = 0; segment < all.segments; segment++) {
+        const uwa_complex *row =
+            all.values + (segment * all.receivers + packet.best_hydrophone) * all.taps;
+        rows.insert(rows.end(), row, row + all.taps);
+    }
+    return rows;
 }
 
 //! In the order of uwa_signal.

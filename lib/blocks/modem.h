@@ -14,8 +14,13 @@ template <typename Function, typename... Arguments>
 auto create_modem(Function function, const modem_settings &settings, Arguments... arguments)
 {
     const kernel::options options(settings.code.arrays);
-    const uwa_modem_config config{settings.profile.c_str(), settings.code.spec.c_str(),
-                                  settings.baseband, settings.sample_rate, options.get()};
+    const uwa_modem_config config{settings.profile.c_str(),
+                                  settings.code.spec.c_str(),
+                                  settings.baseband,
+                                  settings.sample_rate,
+                                  options.get(),
+                                  settings.carrier,
+                                  settings.symbol_rate};
     return kernel::create(function, &config, arguments...);
 }
 

@@ -17,8 +17,8 @@ public:
           d_samples(hydrophones)
     {
         create_receiver();
-        for (const char *port :
-             {"pdus", "reports", "constellation", "soft_constellation", "response"})
+        for (const char *port : {"pdus", "reports", "constellation", "soft_constellation",
+                                 "response", "response_history"})
             message_port_register_out(pmt::mp(port));
     }
 
@@ -94,9 +94,10 @@ private:
         pmt::pmt_t report =
             with(pmt::make_dict(), "ok", pmt::from_bool(packet.status == UWA_PACKET_OK));
         report = with(report, "status", pmt::mp(uwa_packet_status_name(packet.status)));
-        report = with(report, "time_s", pmt::from_double(packet.time_s));
-        report = with(report, "snr_db", pmt::from_double(packet.snr_db));
-        report = with(report, "speed_m_per_s", pmt::from_double(packet.speed_m_per_s));
+        report =
+            with(report, "profile", packet.profile ? pmt::mp(packet.profile->name) : pmt::PMT_NIL);
+        for (const auto &[key, value] : kernel::measurements_of(packet))
+            report = with(report, key, pmt::from_double(value));
         report = with(report, "iterations", pmt::from_long(packet.iterations));
         message_port_pub(pmt::mp("reports"), report);
         if (packet.payload)
@@ -104,7 +105,20 @@ private:
                              pmt::cons(report, pmt::init_u8vector(packet.length, packet.payload)));
         publish_plot(pmt::mp("constellation"), packet.symbols, packet.symbol_count);
         publish_plot(pmt::mp("soft_constellation"), packet.soft_symbols, packet.symbol_count);
-        publish_plot(pmt::mp("response"), packet.response.values, packet.response.taps);
+        publish_responses(packet, report);
+    }
+
+    void publish_responses(const uwa_packet &packet, const pmt::pmt_t &report)
+    {
+        const std::vector<uwa_complex> rows = kernel::responses_of(packet);
+        const size_t taps = packet.response.taps;
+        publish_plot(pmt::mp("response"), rows.data() + packet.response.segments / 2 * taps, taps);
+        const pmt::pmt_t shape =
+            with(with(report, "rows", pmt::from_long(long(packet.response.segments))),
+                 "sample_rate", pmt::from_double(packet.response_rate));
+        if (!pmt::is_null(message_subscribers(pmt::mp("response_history"))))
+            message_port_pub(pmt::mp("response_history"),
+                             pmt::cons(shape, pmt::init_c32vector(rows.size(), rows)));
     }
 
     const modem_settings d_settings;

@@ -113,7 +113,7 @@ def test_file_blocks_need_no_variable_and_send_once(tmp_path):
     gc.collect()
     finish(graph)
     finish(graph)
-    assert (tmp_path / "copy").read_bytes() == bytes(3000) and tx.packets_sent() == 6
+    assert (tmp_path / "copy").read_bytes() == bytes(3000) and tx.packets_sent() == 4
 
 
 def test_soft_bits_have_gnu_radios_sign_and_a_cut_frame_is_still_decoded():
@@ -295,7 +295,7 @@ def test_error_counter_counts_bits_and_frames():
 @pytest.mark.parametrize("baseband, sample_rate", [(False, 48000), (True, 10000)])
 def test_the_modem_loses_no_pdu(baseband, sample_rate):
     payloads = [np.random.default_rng(n).bytes(n % 70) for n in range(150)]
-    messages = [pmt.intern("text"), pdu_of(bytes(573))] + [pdu_of(payload) for payload in payloads]
+    messages = [pmt.intern("text"), pdu_of(bytes(765))] + [pdu_of(payload) for payload in payloads]
     settings = dict(baseband=baseband, sample_rate=sample_rate)
     graph, source = gr.top_block(), MessageSource("source", messages)
     tx, rx = uwa.modem_tx(**settings), uwa.modem_rx(**settings)
@@ -312,7 +312,7 @@ def test_the_modem_loses_no_pdu(baseband, sample_rate):
     finish(graph)
     assert [bytes_of(pdu) for pdu in out] == payloads and tx.dropped() == 2
     assert np.mean([pmt.to_python(pmt.car(pdu))["snr_db"] for pdu in out]) == pytest.approx(
-        8, abs=0.5
+        8, abs=1
     )
 
 

@@ -240,3 +240,8 @@ def test_a_file_goes_to_a_sound_card_and_back(tmp_path):
     assert pathlib.Path("copy").read_bytes() == b"through a sound card" and not os.path.exists(
         "sent.wav"
     )
+
+
+def test_own_recording():
+    said = run(sys.executable, EXAMPLES / "own_recording.py")
+    assert "closing at 3.2" in said and "\n0 wrong bits" in said

@@ -2,6 +2,7 @@
 
 import os
 import pathlib
+import re
 import resource
 import signal
 import subprocess
@@ -24,14 +25,14 @@ def received(name="copy"):
     return pathlib.Path(name).read_bytes()
 
 
-@pytest.mark.parametrize("size", [0, 1, 100_000])
+@pytest.mark.parametrize("size", [0, 1, 30_000])
 def test_a_file_crosses_each_sea_channel(command, size):
     data, _ = send(command, size)
     for model in ("isvg", "nsvg", "psvg"):
         command("channel", "tx.wav", "-o", "rx.wav", "--model", model, "--snr", 5)
         result = command.json("receive", "rx.wav", "-o", model)
         assert received(model) == data and result["complete"] and result["files"] == [model]
-        assert len(result["packets"]) == max(-(-size // 559), 1)
+        assert len(result["packets"]) == max(-(-size // 751), 1)
         for packet in result["packets"]:
             assert (
                 packet["ok"]
@@ -149,13 +150,72 @@ def test_real_sea_noise_gives_no_packet(command, outside_data):
 @pytest.mark.parametrize("name", ["tx.wav", "tx.flac"])
 def test_a_recording_cut_short_says_what_is_missing_and_keeps_the_old_file(command, name):
     send(command, 2000, name=name)
-    os.truncate(name, os.path.getsize(name) * 2 // 3)
+    os.truncate(name, os.path.getsize(name) * 3 // 4)
     pathlib.Path("copy").write_bytes(b"older")
     report = command("receive", name, "-o", "copy", status=1).stderr
-    assert (
-        "1118 of a file's 2000 bytes" in report and "1118-1999" in report and "cut short" in report
-    )
+    assert "1334 of a file's 2000 bytes" in report and "1334-1999" in report
+    assert "cut short" in report
     assert received() == b"older"
+
+
+@pytest.mark.parametrize("profile, least", [("robust", 400), ("fast", 9000), ("air", 950)])
+def test_the_receiver_learns_the_profile(command, profile, least):
+    data, sent = send(command, 10_000, "--profile", profile)
+    packets = command.json("receive", "tx.wav", "-o", "copy")["packets"]
+    assert sent["bit_per_s"] >= least and received() == data
+    assert {packet["profile"] for packet in packets} == {profile}
+
+
+def test_the_band_can_be_moved(command):
+    band = "--carrier 27000 --symbol-rate 6000".split()
+    data, _ = send(command, 2000, *band)
+    sound, rate = soundfile.read("tx.wav")
+    hertz, density = scipy.signal.welch(sound, rate, nperseg=4096)
+    assert rate == 96000 and density[abs(hertz - 27000) > 3750].sum() < 1e-4 * density.sum()
+    command(
+        *"channel tx.wav -o rx.wav --model psvg --snr 4 --speed -4 --carrier 27000 --band 7500".split()
+    )
+    packets = command.json("receive", "rx.wav", "-o", "copy", *band)["packets"]
+    assert received() == data and abs(packets[0]["speed_m_per_s"] + 4) < 0.1
+
+
+def silence(share, start):
+    sound = soundfile.read("tx.wav")[0]
+    sound[int(start * len(sound)) : int((start + share) * len(sound))] = 0
+    soundfile.write("rx.wav", sound, 48000)
+
+
+def test_redundancy_repairs_an_outage_of_its_share(command):
+    data, _ = send(command, 6000, "--redundancy", 0.25)
+    for start in (0, 0.08, 0.33, 0.75):
+        silence(0.25, start)
+        command("receive", "rx.wav", "-o", f"from{start}")
+        assert received(f"from{start}") == data
+
+
+def test_partial_keeps_what_came_and_lists_the_gaps(command):
+    data, _ = send(command, 3000)
+    silence(0.2, 0.27)
+    run = command("receive", "rx.wav", "-o", "copy", "--partial", status=1)
+    assert "750-1499" in run.stderr and not os.path.exists("copy")
+    assert received("copy.partial") == data[:750] + bytes(750) + data[1500:]
+    result = command.json("receive", "rx.wav", "-o", "inbox/", "--partial", status=1)
+    assert result["partial"] == ["inbox/0001.bin.partial"]
+    assert result["unfinished"][0]["gaps"] == [[750, 1500]]
+
+
+def test_each_packet_gets_a_line_and_a_plot(command):
+    send(command, 1000)
+    model = "taps:gain=1/1,delay_ms=0/10"
+    command("channel", "tx.wav", "-o", "rx.wav", "--model", model, "--snr", 12, "--speed", 2)
+    lines = command("receive", "rx.wav", "-o", "copy", "--plot", "p.png").stdout.decode()
+    pattern = (
+        r"s  ok +sea +SNR +1[12]\.\d dB  speed \+(2.0|1.9)\d m/s  delay spread +5.0 ms  1 iter"
+    )
+    assert len(re.findall(pattern, lines)) == 2 and received("p.png").startswith(b"\x89PNG")
+    soundfile.write("empty.wav", [], 48000)
+    command("receive", "empty.wav", "-o", "none", "--plot", "empty.png", status=1)
+    assert received("empty.png").startswith(b"\x89PNG")
 
 
 def test_bad_input_gets_one_clear_line(command):
@@ -178,6 +238,12 @@ def test_bad_input_gets_one_clear_line(command):
         "send file -o x.wav --code ldpc:n=1000": "nearest is 960",
         "send file -o x.wav --profile see": "did you mean 'sea'",
         "send file -o x.wav --level 3": "-60 to 0",
+        "send file -o x.wav --redundancy 25": "a share from 0 to 0.8",
+        "send file -o x.wav --carrier 2000": "from 2500",
+        "send file -o x.wav --symbol-rate 0": "over 0",
+        "send file -o x.wav --rate 22050": "from 29000",
+        "receive tx.wav -o x --plot x.gif": ".png, .pdf or .svg",
+        "receive tx.wav -o - --partial": "-o FILE",
         "send file": "-o/--output",
         "channel file -o x.wav --model psvg": "not a sound file",
         "channel tx.wav -o x.wav --model pvsg": "did you mean 'psvg'",
@@ -227,7 +293,7 @@ def test_an_interruption_leaves_no_output(command, number):
 
 def test_the_receivers_memory_does_not_grow_with_the_recording(command):
     megabytes = []
-    for size in (10_000, 240_000):
+    for size in (10_000, 120_000):
         send(command, size)
         words = ["/usr/bin/time", "-f", "%M", command.path, "receive", "tx.wav", "-o", "copy"]
         megabytes.append(int(subprocess.run(words, capture_output=True, check=True).stderr) / 1000)

@@ -7,20 +7,34 @@ import pytest
 import soundfile
 import waveform_v1 as v1
 
-FILE = np.random.default_rng(1).bytes(700)
+FILE = np.random.default_rng(1).bytes(2500)
 
 
-def write(*packets):
-    soundfile.write("v1.wav", np.concatenate([v1.sound_of(symbols) for symbols in packets]), 48000)
+def write(*packets, profile="sea"):
+    sounds = [v1.sound_of(symbols, profile) for symbols in packets]
+    soundfile.write("v1.wav", np.concatenate(sounds), 48000)
 
 
 @pytest.mark.parametrize(
-    "size, code", [(0, None), (700, None), (50, "ldpc:std=wifi,n=648,shorten=1")]
+    "size, profile, code, parity",
+    [
+        (0, "sea", None, 0),
+        (1001, "sea", None, 2),
+        (2500, "fast", None, 0),
+        (100, "robust", None, 0),
+        (100, "air", None, 0),
+        (50, "sea", "ldpc:std=wifi,n=648,shorten=1", 0),
+        (50, "robust", "ldpc:std=wifi,n=648,shorten=1", 0),
+    ],
 )
-def test_send_follows_the_documentation_and_receive_opens_version_1(command, size, code):
+def test_send_follows_the_documentation_and_receive_opens_version_1(
+    command, size, profile, code, parity
+):
     options = ["--code", code] if code else []
-    write(*(v1.symbols_of(part, code) for part in v1.parts_of(FILE[:size])))
-    command("send", "-", "-o", "ours.wav", *options, input=FILE[:size])
+    parts = v1.parts_of(FILE[:size], profile, parity)
+    write(*(v1.symbols_of(part, code, profile) for part in parts), profile=profile)
+    choices = ["--profile", profile, "--redundancy", 0.2 if parity else 0]
+    command("send", "-", "-o", "ours.wav", *options, *choices, input=FILE[:size])
     ours, theirs = soundfile.read("ours.wav")[0], soundfile.read("v1.wav")[0]
     assert len(ours) == len(theirs) and np.abs(ours - theirs).max() < 1e-3
     command("receive", "v1.wav", "-o", "copy", *options)
@@ -29,8 +43,8 @@ def test_send_follows_the_documentation_and_receive_opens_version_1(command, siz
 
 def test_a_header_with_a_good_crc_is_still_not_trusted(command):
     (part,) = v1.parts_of(b"hello")
-    forgeries = [{"first": 0x20}, {"first": 0x11}, {"mode": 0}, {"mode": 20}, {"length": 65535}]
-    forgeries += [{"mode": 255}, {"length": 17}]
+    forgeries = [{"first": 0x20}, {"first": 0x11}, {"mode": 1}, {"mode": 20}, {"length": 65535}]
+    forgeries += [{"mode": 128}, {"length": 17}]
     write(*(v1.symbols_of(part, **forged) for forged in forgeries), v1.symbols_of(b"a message"))
     result = command.json("receive", "v1.wav", "-o", "copy", status=1)
     assert [packet["status"] for packet in result["packets"]] == ["unsupported"] * 5 + [

@@ -1,12 +1,26 @@
-"""Version 1 of the waveform, written from docs/modem.md. Only the LDPC encoder is the library's.
+"""Version 1 of the waveform, written from docs/modem.md. Only the encoders are the library's.
 
 Recordings of it must always open, so this file does not change when the waveform does.
 """
 
+import math
 import struct
+from fractions import Fraction
 
 import numpy as np
 from gnuradio import uwa
+
+
+# preamble, copies of the header, seed, silence
+SHORT, LONG = (256, 1, 1, 32), (1024, 5, 3, 400)
+# opening, bits in a symbol, generators, inverse rate, copies of a user's code, pilot spacing, size
+PROFILES = {
+    "sea": (SHORT, 2, "13/15", Fraction(20, 9), 1, 15, 764),
+    "robust": (LONG, 2, "13/15/17", 16, 8, 7, 764),
+    "fast": (SHORT, 4, "13/15", Fraction(3, 2), 1, 19, 2300),
+    "air": (LONG, 2, "13/15/17", 6, 3, 7, 764),
+}
+LTE = [*range(40, 512, 8), *range(512, 1024, 16), *range(1024, 2048, 32), *range(2048, 6145, 64)]
 
 
 def splitmix64(state):
@@ -37,51 +51,61 @@ def qpsk(labels):
     return (2 * (labels & 1) - 1 + 1j * (2 * (labels >> 1) - 1)) / np.sqrt(2)
 
 
-def data_symbols(coded, seed):
+def modulate(coded, seed, spacing, width=2):
     bits, numbers = list(coded), splitmix64(4 * seed + 2)
     for i in range(len(bits) - 1, 0, -1):
         j = next(numbers) % (i + 1)
         bits[i], bits[j] = bits[j], bits[i]
-    bits += [0] * (len(bits) % 2)
-    scrambled = np.array(bits) ^ top_bits(4 * seed + 3, len(bits), 1)
-    return qpsk(2 * scrambled[0::2] + scrambled[1::2])
+    bits += [0] * (-len(bits) % width)
+    rows = (np.array(bits) ^ top_bits(4 * seed + 3, len(bits), 1)).reshape(-1, width).T
+    if width == 2:
+        data = qpsk(2 * rows[0] + rows[1])
+    else:
+        level = np.array([-3, -1, 3, 1]) / np.sqrt(10)
+        data = 1j * level[2 * rows[0] + rows[1]] + level[2 * rows[2] + rows[3]]
+    places = np.arange(spacing, len(data) + 1, spacing)
+    return np.insert(data, places, qpsk(top_bits(4 * seed + 1, len(places), 2)))
 
 
-def symbols_of(payload, code=None, **forged):
+def symbols_of(payload, code=None, profile="sea", **forged):
+    (preamble, copies, seed, _), width, gen, expansion, repeat, spacing, _ = PROFILES[profile]
     message = bits_of(payload + struct.pack(">I", crc(bits_of(payload), 32, 0x04C11DB7)))
     if code:
-        codec, mode = uwa.Codec(code), 255
+        codec = uwa.Codec(code)
         fingerprint = crc(codec.encode(top_bits(codec.k, codec.k, 1)), 32, 0x04C11DB7) % 2**16
     else:
-        count = -(-len(message) // 1152)
-        mode = next(m for m in range(1, 20) if count * (240 + 48 * m) >= len(message))
-        codec, fingerprint = uwa.Codec(f"ldpc:std=wimax,n={480 + 96 * mode},rate=1/2"), 0
+        k = next(k for k in LTE if k * math.ceil(len(message) / 6144) >= len(message))
+        codec = uwa.Codec(f"turbo:k={k},n={math.ceil(k * expansion)},gen={gen}")
+        fingerprint, repeat = 0, 1
+    mode = list(PROFILES).index(profile) + 128 * bool(code)
     fields = dict(first=0x10, mode=mode, length=len(payload), fingerprint=fingerprint) | forged
-    header = struct.pack(">BBHH", *fields.values())
-    header += struct.pack(">H", crc(bits_of(header), 16, 0x1021))
-    word = uwa.Codec("ldpc:std=wimax,n=576,rate=1/2").encode(np.pad(bits_of(header), (0, 224)))
-
-    padded = np.pad(message, (0, -len(message) % codec.k))
-    data = data_symbols(codec.encode(padded.reshape(-1, codec.k)).ravel(), seed=2)
-    places = np.arange(15, len(data) + 1, 15)
+    header = bits_of(struct.pack(">BBHH", *fields.values()))
+    word = uwa.Codec("polar:n=512,k=48,crc=16,design=5g").encode(header)
+    coded = codec.encode(np.pad(message, (0, -len(message) % codec.k)).reshape(-1, codec.k))
     return np.r_[
-        qpsk(top_bits(4, 256, 2)),
-        data_symbols(np.tile(np.r_[word[:64], word[288:]], 2), seed=1),
-        np.insert(data, places, qpsk(top_bits(9, len(places), 2))),
+        qpsk(top_bits(4 * seed, preamble, 2)),
+        modulate(np.tile(word, copies), seed, 8),
+        modulate(np.tile(coded.ravel(), repeat), 2, spacing, width),
     ]
 
 
-def sound_of(symbols):
+def sound_of(symbols, profile="sea"):
     t = np.arange(-96, 97) / 12 + 1e-9
     pulse = (np.sin(0.75 * np.pi * t) + t * np.cos(1.25 * np.pi * t)) / (np.pi * t * (1 - t**2))
-    impulses = np.zeros(12 * (len(symbols) + 80), complex)
+    impulses = np.zeros(12 * (len(symbols) + 16 + PROFILES[profile][0][3]), complex)
     impulses[: 12 * len(symbols) : 12] = symbols
     envelope = np.convolve(impulses, pulse)[: len(impulses)]
-    return 10 ** (-6 / 20) / 1.7968 * (envelope * 1j ** (np.arange(len(envelope)) % 4)).real
+    peak = 1.7968 * (np.sqrt(1.8) if profile == "fast" else 1)
+    return 10 ** (-6 / 20) / peak * (envelope * 1j ** (np.arange(len(envelope)) % 4)).real
 
 
-def parts_of(file):
-    name = struct.pack(">BII", 0xF1, crc(bits_of(file), 32, 0x04C11DB7), len(file))
-    return [
-        name + struct.pack(">I", at) + file[at : at + 559] for at in range(0, len(file) or 1, 559)
-    ]
+def parts_of(file, profile="sea", parity=0):
+    """With parity, in one group."""
+    count = max(math.ceil(len(file) / (PROFILES[profile][-1] - 13)), 1)
+    length = math.ceil(len(file) / count)
+    rows = np.frombuffer(file.ljust(count * length, b"\0"), np.uint8).reshape(count, length)
+    if parity:
+        code = uwa.ReedSolomon(f"rs:n=255,k={255 - parity}")
+        rows = np.array([list(code.encode(column.tobytes())) for column in rows.T], np.uint8).T
+    name = struct.pack(">BIIB", 0xF1, crc(bits_of(file), 32, 0x04C11DB7), len(file), parity)
+    return [name + index.to_bytes(3, "big") + row.tobytes() for index, row in enumerate(rows)]

@@ -30,12 +30,14 @@ from ._native import (
     turbo_equalizer,
     uncoded_ber,
 )
+from .arrays.acquisition import Detection, Detector, downconvert, undo_motion
 from .arrays.algebraic import BlockCode, ReedSolomon
 from .arrays.channel import Channel, Limits
 from .arrays.codec import Codec, Decoded, bits_to_llr
 from .arrays.equalizer import Equalized, Equalizer
 from .arrays.interleaver import Interleaver
 from .arrays.mimo import Mimo, MimoFrame
+from .arrays.modem import Modem, Packet
 from .arrays.trellis import Trellis
 from .arrays.turbo_loop import Estimate, Estimator, Received, TurboLoop
 from .code import Caution, Code
@@ -62,6 +64,8 @@ __all__ = [
     "Construction",
     "Curve",
     "Decoded",
+    "Detection",
+    "Detector",
     "Equalized",
     "Equalizer",
     "Estimate",
@@ -74,6 +78,8 @@ __all__ = [
     "Limits",
     "Mimo",
     "MimoFrame",
+    "Modem",
+    "Packet",
     "Point",
     "PowerMeter",
     "Received",
@@ -88,6 +94,7 @@ __all__ = [
     "decoder",
     "deinterleaver",
     "demapper",
+    "downconvert",
     "encoder",
     "equalizer",
     "error_counter",
@@ -106,5 +113,6 @@ __all__ = [
     "simulate",
     "turbo_equalizer",
     "uncoded_ber",
+    "undo_motion",
 ]
 __all__ += _definitions

@@ -3,7 +3,7 @@
 import sys
 import threading
 from dataclasses import dataclass, field
-from typing import Any, Callable, Optional, Sequence
+from typing import Any, Callable, Mapping, Optional
 
 import pmt
 from gnuradio import gr
@@ -11,7 +11,7 @@ from gnuradio import gr
 from . import _native
 from .code import Code
 from .formats import files, sound
-from .messages import MessageSink, samples_of
+from .messages import MessageSink
 from .transfer import Unfinished, file_receiver, file_sender
 
 FULL_SCALE = 0.999  # leaves room for rounding to integers
@@ -62,12 +62,13 @@ def send(
     *,
     profile: str = "sea",
     code: str = "",
-    level_dbfs: float = -6.0,
+    redundancy: float = 0.0,
+    **settings: float,
 ) -> Sent:
-    """Turns a file into a 16-bit recording."""
+    """Turns a file into a 16-bit recording. `settings` are keywords of modem_tx."""
     files.check_distinct(path, output)
-    modem = _native.modem_tx(profile, code and Code(code), level_dbfs=level_dbfs)
-    sender = file_sender(path, packet_size=modem.max_payload())
+    modem = _native.modem_tx(profile, code and Code(code), **settings)
+    sender = file_sender(path, packet_size=modem.max_payload(), redundancy=redundancy)
     with sound.create_recording(output, int(modem.sample_rate())) as recording:
         sink = sound.SoundSink(recording, FULL_SCALE)
         graph = gr.top_block()
@@ -84,19 +85,14 @@ def send(
 @dataclass
 class Received:
     packets: list[dict[str, Any]] = field(default_factory=list)  # modem_rx's reports
-    plots: dict[str, list[Any]] = field(default_factory=dict)
     files: list[tuple[str, int]] = field(default_factory=list)  # each one's path and size
     unfinished: list[Unfinished] = field(default_factory=list)
+    partial: list[str] = field(default_factory=list)  # the paths that they were written to
     forgotten: int = 0  # unfinished files that are not listed
     skipped: int = 0  # whole files for which the output had no room
     foreign: int = 0  # good packets that were no part of a file
     damaged_after_s: Optional[float] = None
     complete: bool = False
-
-
-def _listen(graph: Any, modem: Any, port: str, into: list[Any], read: Callable[[Any], Any]) -> None:
-    sink = MessageSink(f"uwa_{port}", lambda message: into.append(read(message)))
-    graph.msg_connect(modem, port, sink, "pdus")
 
 
 def receive(
@@ -105,30 +101,45 @@ def receive(
     *,
     code: str = "",
     equalizer: str = "",
-    plots: Sequence[str] = (),
+    partial: bool = False,
+    listeners: Mapping[str, Callable[[Any], None]] = {},
+    inspect: Optional[Callable[[Any], None]] = None,
+    **settings: float,
 ) -> Received:
-    """Recovers files from a recording. `plots` names ports of modem_rx whose PDUs are kept."""
+    """Recovers files from a recording. `settings` are keywords of modem_rx.
+
+    `listeners` are called with the messages of those of its ports, and `inspect` with the open
+    recording at the end.
+    """
     files.check_distinct(path, output)
-    result = Received(plots={port: [] for port in plots})
+    result = Received()
     with sound.open_recording(path) as recording:
         modem = _native.modem_rx(
-            "sea", code, equalizer, sample_rate=recording.samplerate, hydrophones=recording.channels
+            "sea",
+            code,
+            equalizer,
+            sample_rate=recording.samplerate,
+            hydrophones=recording.channels,
+            **settings,
         )
         source, receiver = sound.SoundSource(recording), file_receiver(output, verbose=False)
         graph = gr.top_block()
         for index in range(recording.channels):
             graph.connect((source, index), (modem, index))
         graph.msg_connect(modem, "pdus", receiver, "pdus")
-        _listen(graph, modem, "reports", result.packets, pmt.to_python)
-        for port in plots:
-            _listen(graph, modem, port, result.plots[port], samples_of)
+        log = ("reports", lambda report: result.packets.append(pmt.to_python(report)))
+        for port, listener in (log, *listeners.items()):
+            graph.msg_connect(modem, port, MessageSink(f"uwa_{port}", listener), "pdus")
         run_to_end(graph, "receiving", lambda: float(source.position / max(recording.frames, 1)))
+        if inspect:
+            inspect(recording)
         if source.broken:
             result.damaged_after_s = source.position / recording.samplerate
     if receiver.error:
         raise receiver.error
     result.files, result.unfinished = receiver.files, receiver.unfinished()
     result.forgotten, result.skipped = receiver.forgotten(), receiver.skipped
+    result.partial = receiver.write_partial() if partial else []
     result.foreign = receiver.dropped()
     wanted_more = receiver.numbered and (result.unfinished or result.forgotten)
     result.complete = bool(result.files) and not wanted_more

@@ -17,18 +17,24 @@ class Unfinished(NamedTuple):
     size: int
     received: int
     gaps: list[tuple[int, int]]
+    data: bytes  # with zeros in the gaps
 
 
 class file_sender(MessageSource):
-    """Gives a file as PDUs for modem_tx on the port `pdus`, and then ends."""
+    """Gives a file as PDUs for modem_tx on the port `pdus`, and then ends.
 
-    def __init__(self, path: files.Path, *, packet_size: int = _native.MODEM_PAYLOAD) -> None:
+    With `redundancy`, parity is added, so that one outage of that share of the sound is repaired.
+    """
+
+    def __init__(
+        self, path: files.Path, *, packet_size: int = _native.MODEM_PAYLOAD, redundancy: float = 0.0
+    ) -> None:
         data = files.read_bytes(path, MAX_FILE_SIZE)
-        packets = _native.split_file(data, packet_size)
+        packets = _native.split_file(data, packet_size, redundancy)
         if len(packets) > _native.MAX_QUEUED_PACKETS:
             raise ValueError(
                 f"{len(packets)} packets are more than the {_native.MAX_QUEUED_PACKETS} that "
-                "modem_tx can queue: use a larger packet_size"
+                "modem_tx can queue: use a larger packet_size, or less redundancy"
             )
         super().__init__("uwa_file_sender", map(pdu_of, packets))
         self.size = len(data)
@@ -93,12 +99,27 @@ class file_receiver(MessageSink):
             self.error = error
             self._log(files.explain(error))
 
+    def write_partial(self) -> list[str]:
+        """Writes what has come of unfinished files, under names that end in .partial.
+
+        One name, unlike a folder, gets only the fullest, and only if no file came whole.
+        """
+        unfinished = sorted(self.unfinished(), key=lambda file: -file.received)
+        paths = []
+        for file in unfinished if self.numbered else unfinished[: not self.files]:
+            paths.append(self._next_path(".partial"))
+            files.write_bytes(paths[-1], file.data)
+        return paths
+
+    def _next_path(self, ending: str = "") -> str:
+        if not self.numbered:
+            return self._path + ending
+        os.makedirs(self._path, exist_ok=True)
+        names = (os.path.join(self._path, f"{n:04d}.bin{ending}") for n in itertools.count(1))
+        return next(name for name in names if not os.path.lexists(name))
+
     def _write(self, data: bytes) -> None:
-        path = self._path
-        if self.numbered:
-            os.makedirs(path, exist_ok=True)
-            names = (os.path.join(self._path, f"{n:04d}.bin") for n in itertools.count(1))
-            path = next(name for name in names if not os.path.lexists(name))
+        path = self._next_path()
         files.write_bytes(path, data)
         self.files.append((path, len(data)))
         self._log(f"wrote {len(data)} bytes to {path}")

@@ -12,6 +12,8 @@ struct modem_settings {
     code_definition code;   //!< empty: the built-in codes
     bool baseband = false;  //!< complex samples, not audio
     double sample_rate = 0; //!< Hz; 0: the profile's
+    double carrier = 0;     //!< likewise
+    double symbol_rate = 0;
 };
 
 /*!
@@ -42,9 +44,9 @@ public:
 /*!
  * \brief Finds and decodes packets in the samples of one or more hydrophones.
  *
- * `pdus` gives each good packet, with its measurements as metadata. `reports` gives those of every
- * packet heard, good or not. `constellation`, `soft_constellation` and
- * `response` give PDUs to plot.
+ * It hears every profile. `pdus` gives each good packet, with its measurements as metadata, and
+ * `reports` gives those of every packet heard, good or not. `constellation`, `soft_constellation`
+ * and `response` give PDUs to plot. `response_history` gives `rows` responses over the packet.
  */
 class GR_UWA_API modem_rx : public block
 {

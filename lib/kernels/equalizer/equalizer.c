@@ -11,6 +11,8 @@
 enum { MAX_RECEIVERS = 64, MAX_WINDOWED = 1 << 24 /* symbols, over all windows */ };
 enum { MARGIN_SPANS = 2, SCATTERED = 4 /* known symbols in a row, up to which they are pilots */ };
 
+static const float least_trust = 0.02f;
+
 /* The unknown symbols of a block, and those among them that it is asked about. */
 typedef struct {
     size_t origin;            /* the block's first symbol */
@@ -34,6 +36,9 @@ struct uwa_equalizer {
     uwa_complex *estimate; /* [symbols] */
     uwa_complex *packed;   /* [symbols]: a value for each unknown symbol of a block */
     float *variance, *llr; /* [symbols], [symbols][bits] */
+    const float *trust;    /* the burst's, in `kept_trust`; or NULL */
+    float *kept_trust;
+    uwa_complex *gain; /* [symbols] */
 };
 
 size_t uwa_burst_samples(const uwa_burst_shape *shape)
@@ -132,6 +137,8 @@ static uwa_status init(uwa_equalizer *self, const uwa_equalizer_family *family, 
     self->packed = UWA_NEW(pool, uwa_complex, geometry.symbols);
     self->variance = UWA_NEW(pool, float, geometry.symbols);
     self->llr = UWA_NEW(pool, float, geometry.symbols *UWA_MAX_BITS_PER_SYMBOL);
+    self->kept_trust = UWA_NEW(pool, float, shape.symbols);
+    self->gain = UWA_NEW(pool, uwa_complex, geometry.symbols);
     self->family = family;
     self->self = uwa_pool_alloc(pool, 1, family->size);
     if (!pool->failed)
@@ -199,7 +206,8 @@ static uwa_status check_burst(const uwa_equalizer *equalizer, const uwa_burst *b
     if (!isfinite(uwa_energy(response->values, response->segments * shape->receivers *
                                                    shape->transmitters * response->taps)))
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "the response must be finite");
-    for (size_t r = 0; r < shape->receivers; r++)
+    const size_t noises = burst->noise_per_segment ? equalizer->geometry.blocks : 1;
+    for (size_t r = 0; r < noises * shape->receivers; r++)
         if (!(burst->noise_power[r] >= 0))
             return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "the noise power must be 0 or more, not %g",
                             burst->noise_power[r]);
@@ -254,8 +262,14 @@ uwa_status uwa_equalizer_load(uwa_equalizer *equalizer, const uwa_burst *burst, 
         const uwa_block block = {b, self->shares[b].origin * geometry->phases,
                                  response->values ? response->values + b * stride : NULL,
                                  stride > size ? size : 0};
-        self->family->load(self->self, burst, &block);
+        uwa_burst local = *burst;
+        if (burst->noise_per_segment)
+            local.noise_power += b * geometry->receivers;
+        self->family->load(self->self, &local, &block);
     }
+    self->trust = burst->trust ? memcpy(self->kept_trust, burst->trust,
+                                        self->info.shape.symbols * sizeof *burst->trust)
+                               : NULL;
     self->constellation = *burst->constellation;
     self->is_real = uwa_constellation_is_real(burst->constellation);
     self->loaded = true;
@@ -281,6 +295,31 @@ static void take_priors(uwa_equalizer *self, uwa_pass *pass)
     pass->variance = pass->density * uwa_sum(self->variance, pass->count) / (float)pass->count;
 }
 
+/*
+ * A symbol x with the prior mean m and the trust a was heard as m + a (x - m). That is undone,
+ * which turns an error e into (e + v (1 - a)) / a, with v the priors' variance.
+ */
+static void demap_with_trust(uwa_equalizer *self, const uwa_pass *pass, float error,
+                             const float *errors, uwa_complex *symbols, float *llr)
+{
+    const share *own = &self->shares[pass->block];
+    const float *prior =
+        pass->prior ? pass->prior + own->skipped * pass->constellation->bits : NULL;
+    for (size_t i = 0; i < own->reported; i++) {
+        const size_t place = pass->places[own->skipped + i];
+        const float trust = fminf(fmaxf(self->trust[own->origin + place], least_trust), 1);
+        const float widened = (errors ? errors[place] : error) + pass->variance * (1 - trust);
+        const float gain = sqrtf(trust / fmaxf(widened, 1e-9f));
+        const uwa_complex symbol =
+            pass->mean[place] + (pass->estimate[place] - pass->mean[place]) / trust;
+        if (symbols)
+            symbols[i] = symbol;
+        self->gain[i] = gain;
+        self->packed[i] = gain * symbol;
+    }
+    uwa_demap(pass->constellation, self->packed, own->reported, self->gain, 1, prior, llr);
+}
+
 /* Writes the results for the symbols that the block reports on. */
 static void report(uwa_equalizer *self, const uwa_pass *pass, float error, const uwa_equalized *out)
 {
@@ -302,9 +341,14 @@ static void report(uwa_equalizer *self, const uwa_pass *pass, float error, const
         memcpy(out->symbols + first, symbols, count * sizeof *symbols);
     if (self->family->gives_llr)
         memmove(llr, pass->llr + own->skipped * bits, count * bits * sizeof *llr);
-    for (size_t i = 0, run = errors ? 1 : count; !self->family->gives_llr && i < count; i += run)
-        uwa_demap(pass->constellation, symbols + i, run, NULL, errors ? errors[places[i]] : error,
-                  prior ? prior + i * bits : NULL, llr + i * bits);
+    else if (self->trust)
+        demap_with_trust(self, pass, error, errors, out->symbols ? out->symbols + first : NULL,
+                         llr);
+    else
+        for (size_t i = 0, run = errors ? 1 : count; i < count; i += run)
+            uwa_demap(pass->constellation, symbols + i, run, NULL,
+                      errors ? errors[places[i]] : error, prior ? prior + i * bits : NULL,
+                      llr + i * bits);
     if (out->soft_symbols) {
         for (size_t i = 0; i < count * bits; i++)
             self->llr[i] = llr[i] + (prior ? uwa_saturate(prior[i], UWA_LLR_CERTAIN) : 0);

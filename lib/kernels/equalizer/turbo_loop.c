@@ -20,13 +20,13 @@ struct uwa_turbo_loop {
     const uwa_framing_info *frame;
     uwa_burst_shape shape;
     size_t symbol_bits, coded_bits;
-    float max_snr;
     unsigned quantize;
     bool refines; /* its estimate, on each pass */
     void (*watch)(const uwa_turbo_result *result, void *context);
-    void *watch_context;
+    uwa_observation (*observe)(const uwa_complex *mean, const float *variance, void *context);
+    bool (*accept)(const uint8_t *message, void *context);
+    void *context;
     const uwa_complex **training; /* [receivers] */
-    float *noise_power;           /* [receivers]: as the equaliser is told it */
 
     /* The burst: the frame without its prefixes and, if it has them, its training. */
     uwa_complex **samples; /* [receivers] */
@@ -107,7 +107,7 @@ static uwa_status create_equalizer(uwa_turbo_loop *self, const uwa_turbo_config 
     self->info = (uwa_turbo_info){
         equalizer->spec, cyclic ? per_symbol * frame->symbols : uwa_burst_samples(&self->shape),
         self->shape.taps, soft || !code ? equalizer->passes : 1,
-        config->estimate != UWA_ESTIMATE_NONE || equalizer->can_adapt};
+        config->estimate != UWA_ESTIMATE_NONE || config->observe || equalizer->can_adapt};
     return UWA_OK;
 }
 
@@ -126,8 +126,6 @@ static uwa_status create_estimator(uwa_turbo_loop *self, const uwa_turbo_config 
                         "training=%zu or more (%zu symbols are known)",
                         needed, needed, known);
     uint8_t *in_prefix = UWA_NEW(&self->pool, uint8_t, frame->symbols);
-    self->mean = UWA_NEW(&self->pool, uwa_complex, frame->symbols);
-    self->variance = UWA_NEW(&self->pool, float, frame->symbols);
     if (self->pool.failed)
         return UWA_OUT_OF_MEMORY(error);
     memset(in_prefix, 1, frame->prefix);
@@ -157,7 +155,10 @@ static void allocate(uwa_turbo_loop *self)
     for (size_t r = 0; self->samples && self->shape.block && r < self->shape.receivers; r++)
         self->samples[r] = UWA_NEW(pool, uwa_complex, uwa_burst_samples(&self->shape));
     self->training = UWA_NEW(pool, const uwa_complex *, self->shape.receivers);
-    self->noise_power = UWA_NEW(pool, float, self->shape.receivers);
+    if (self->estimator || self->observe) {
+        self->mean = UWA_NEW(pool, uwa_complex, frame->symbols);
+        self->variance = UWA_NEW(pool, float, frame->symbols);
+    }
     self->known = UWA_NEW(pool, uint8_t, self->shape.symbols);
     self->known_values = UWA_NEW(pool, uwa_complex, self->shape.symbols);
     self->prior = UWA_NEW(pool, float, self->symbol_bits);
@@ -181,17 +182,20 @@ static void allocate(uwa_turbo_loop *self)
 static uwa_status init(uwa_turbo_loop *self, const uwa_turbo_config *config, uwa_error *error)
 {
     self->codec = config->codec;
-    self->max_snr = config->max_snr;
     self->quantize = config->quantize;
-    self->refines = config->estimate == UWA_ESTIMATE_SOFT;
+    self->refines = config->estimate == UWA_ESTIMATE_SOFT || config->observe;
     self->watch = config->watch;
-    self->watch_context = config->watch_context;
+    self->observe = config->observe;
+    self->accept = config->accept;
+    self->context = config->context;
     self->framing = config->framing;
     self->frame = uwa_framing_get_info(config->framing);
     if (self->codec && uwa_codec_get_info(self->codec)->n != self->frame->codeword_bits)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
                         "the framing is for codewords of %zu bits, but the code's have %zu",
                         self->frame->codeword_bits, uwa_codec_get_info(self->codec)->n);
+    if (self->observe && self->frame->guard == UWA_GUARD_CYCLIC)
+        return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED, "observe takes a frame with no cyclic guard");
     UWA_TRY(create_equalizer(self, config, error));
     if (config->estimate != UWA_ESTIMATE_NONE)
         UWA_TRY(create_estimator(self, config, error));
@@ -231,32 +235,29 @@ const uwa_turbo_info *uwa_turbo_loop_get_info(const uwa_turbo_loop *loop)
     return &loop->info;
 }
 
-static uwa_estimate estimate_channel(uwa_turbo_loop *self, const uwa_complex *const *samples)
+static uwa_observation estimate_channel(uwa_turbo_loop *self, const uwa_complex *const *samples)
 {
+    if (!self->mean)
+        return (uwa_observation){.samples = samples};
     uwa_framing_soft_map(self->framing, self->prior, self->mean, self->variance);
-    return uwa_estimator_run(self->estimator, samples, self->mean, self->variance);
+    if (self->observe)
+        return self->observe(self->mean, self->variance, self->context);
+    return (uwa_observation){
+        .samples = samples,
+        .channel = uwa_estimator_run(self->estimator, samples, self->mean, self->variance)};
 }
 
-static const float *limit_snr(uwa_turbo_loop *self, const uwa_estimate *channel)
+static uwa_status load(uwa_turbo_loop *self, const uwa_observation *seen, uwa_error *error)
 {
-    const uwa_response *response = &channel->response;
-    if (!(self->max_snr > 0) || response->receivers != self->shape.receivers)
-        return channel->noise_power;
-    for (size_t r = 0; r < response->receivers; r++) {
-        const double energy = uwa_energy(response->values + r * response->taps, response->taps);
-        self->noise_power[r] = fmaxf(channel->noise_power[r], (float)energy / self->max_snr);
-    }
-    return self->noise_power;
-}
-
-static uwa_status load(uwa_turbo_loop *self, const uwa_complex *const *samples,
-                       const uwa_estimate *channel, uwa_error *error)
-{
+    const uwa_complex *const *samples = seen->samples;
+    const uwa_estimate *channel = &seen->channel;
     uwa_burst burst = {.samples = samples,
                        .constellation = &self->frame->constellation,
                        .known = self->frame->known,
                        .known_values = self->frame->known_values,
-                       .noise_power = limit_snr(self, channel),
+                       .noise_power = channel->noise_power,
+                       .noise_per_segment = seen->noise_per_segment,
+                       .trust = seen->trust,
                        .response = channel->response};
     UWA_TRY(check_prefix(self, channel->response.taps, error));
     if (self->shape.block) {
@@ -286,10 +287,21 @@ static uwa_status equalize(uwa_turbo_loop *self, uwa_turbo_result *result, uwa_e
     return UWA_OK;
 }
 
+/* If the outer check fails, then one of the codewords that seemed valid is not. */
+static void overrule(uwa_turbo_loop *self, uwa_turbo_result *result)
+{
+    const bool seemed_valid = result->valid;
+    result->valid = self->accept(self->message, self->context);
+    for (size_t c = 0; result->valid != seemed_valid && c < self->frame->codewords; c++) {
+        self->finished[c] = result->valid;
+        self->reports[c].status = result->valid ? UWA_FRAME_VALID : UWA_FRAME_FAILED;
+    }
+}
+
 static uwa_status decode(uwa_turbo_loop *self, uwa_turbo_result *result, uwa_error *error)
 {
     const bool soft = uwa_codec_get_info(self->codec)->capabilities & UWA_CODEC_SOFT_OUTPUT;
-    const bool is_fed_back = result->passes < self->info.passes || self->estimator;
+    const bool is_fed_back = result->passes < self->info.passes || self->mean;
     const uwa_decoding decoding = {.frames = self->frame->codewords,
                                    .llr = self->llr,
                                    .calibrated = true,
@@ -309,6 +321,8 @@ static uwa_status decode(uwa_turbo_loop *self, uwa_turbo_result *result, uwa_err
         self->finished[c] = self->reports[c].status == UWA_FRAME_VALID;
         result->valid = result->valid && self->finished[c];
     }
+    if (self->accept)
+        overrule(self, result);
     return UWA_OK;
 }
 
@@ -352,7 +366,7 @@ static void start(uwa_turbo_loop *self, uwa_turbo_result *result)
                                  .symbols = self->symbols,
                                  .soft_symbols = self->soft_symbols};
     uwa_equalizer_reset(self->equalizer);
-    if (self->estimator)
+    if (self->mean)
         memset(self->prior, 0, self->symbol_bits * sizeof *self->prior);
     if (self->codec) {
         memset(self->finished, 0, self->frame->codewords);
@@ -369,15 +383,16 @@ static uwa_status make_pass(uwa_turbo_loop *self, const uwa_complex *const *samp
     if (result->passes > 0)
         feed_back(self);
     if (result->passes == 0 || (!channel && self->refines)) {
-        result->channel = channel           ? *channel
-                          : self->estimator ? estimate_channel(self, samples)
-                                            : (uwa_estimate){0};
-        UWA_TRY(load(self, samples, &result->channel, error));
+        const uwa_observation seen =
+            channel ? (uwa_observation){.samples = samples, .channel = *channel}
+                    : estimate_channel(self, samples);
+        result->channel = seen.channel;
+        UWA_TRY(load(self, &seen, error));
     }
     UWA_TRY(equalize(self, result, error));
     result->passes++;
     if (self->watch)
-        self->watch(result, self->watch_context);
+        self->watch(result, self->context);
     return UWA_OK;
 }
 
@@ -410,9 +425,9 @@ uwa_status uwa_turbo_loop_pass(uwa_turbo_loop *loop, const uwa_complex *const *s
 void uwa_turbo_loop_refine(uwa_turbo_loop *loop, const uwa_complex *const *samples,
                            uwa_turbo_result *result)
 {
-    if (!loop->estimator || !loop->codec)
+    if (!loop->mean || !loop->codec)
         return;
     harden(loop);
     feed_back(loop);
-    result->channel = estimate_channel(loop, samples);
+    result->channel = estimate_channel(loop, samples).channel;
 }

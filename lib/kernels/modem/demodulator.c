@@ -5,169 +5,191 @@
 
 #include <string.h>
 
-static const char default_equalizer[] = "fde:iters=8";
+static const char default_equalizer[] = "ep:iters=12";
 
 /* Most detections that are not packets are noise, so a header gets fewer passes. */
-static const char header_equalizer[] = "fde:iters=3";
+static const char header_equalizer[] = "fde:iters=2";
 
-/* 20 dB: a long echo of the next packet must not be amplified by inverting a null. */
-static const float max_snr = 100;
+/* A hydrophone with less than this share of the best one's SNR does not hear the packet. */
+static const double deafness = 0.05;
 
-static uwa_status create_loop(const uwa_demodulator *self, const uwa_coded_frame *frame,
-                              const char *equalizer, uwa_turbo_loop **loop, uwa_error *error)
+static uwa_observation observe(const uwa_complex *mean, const float *variance, void *reader)
 {
-    uwa_turbo_config config = self->loop_config;
-    config.codec = frame->codec;
-    config.framing = frame->framing;
-    config.equalizer = equalizer;
-    return uwa_turbo_loop_create(loop, &config, error);
+    return uwa_observe(&((uwa_frame_reader *)reader)->observer, mean, variance);
+}
+
+static bool crc_holds(const uint8_t *message, void *reader)
+{
+    uwa_demodulator *self = ((uwa_frame_reader *)reader)->owner;
+    return uwa_packet_format_read(&self->format, &self->header, message) != NULL;
+}
+
+static void close_reader(uwa_frame_reader *reader)
+{
+    uwa_turbo_loop_destroy(reader->loop);
+    uwa_observer_release(&reader->observer);
+    memset(reader, 0, sizeof *reader);
+}
+
+static uwa_status open_reader(uwa_demodulator *self, uwa_frame_reader *reader,
+                              const uwa_coded_frame *frame, size_t opening, const char *equalizer,
+                              uwa_error *error)
+{
+    reader->owner = self;
+    reader->frame = uwa_framing_get_info(frame->framing);
+    const size_t symbols = reader->frame->symbols;
+    const size_t window = UWA_SAMPLES_PER_SYMBOL * uwa_openings[opening].window;
+    const size_t taps = window + UWA_PULSE_SAMPLES - 1;
+    const uwa_frame_shape shape = {.symbols = symbols,
+                                   .cells = uwa_divide_up(symbols, uwa_openings[opening].cell),
+                                   .window = window,
+                                   .taps = taps,
+                                   .samples = UWA_SAMPLES_PER_SYMBOL * (symbols - 1) + taps,
+                                   .receivers = self->waveform.sampling.inputs,
+                                   .pulse = self->pulse};
+    UWA_TRY(uwa_observer_init(&reader->observer, &shape, &self->waveform.sampling, error));
+    const uwa_turbo_config config = {.codec = frame->codec,
+                                     .framing = frame->framing,
+                                     .equalizer = equalizer,
+                                     .taps = taps,
+                                     .samples_per_symbol = UWA_SAMPLES_PER_SYMBOL,
+                                     .receivers = shape.receivers,
+                                     .segments = shape.cells,
+                                     .observe = observe,
+                                     .accept = reader == &self->payload ? crc_holds : NULL,
+                                     .context = reader};
+    return uwa_turbo_loop_create(&reader->loop, &config, error);
 }
 
 static uwa_status select_payload(uwa_demodulator *self, uwa_error *error)
 {
     UWA_TRY(uwa_packet_format_select(&self->format, &self->header, error));
-    if (self->payload_loop && self->selection == self->format.selections)
+    if (self->payload.loop && self->selection == self->format.selections)
         return UWA_OK;
     const bool soft =
         uwa_codec_get_info(self->format.payload.codec)->capabilities & UWA_CODEC_SOFT_OUTPUT;
-    const char *chosen = self->loop_config.equalizer;
-    uwa_turbo_loop_destroy(self->payload_loop);
+    const char *usual = soft ? default_equalizer : "ep";
+    close_reader(&self->payload);
     self->selection = self->format.selections;
-    return create_loop(self, &self->format.payload,
-                       chosen ? chosen
-                       : soft ? default_equalizer
-                              : "fde",
-                       &self->payload_loop, error);
+    return open_reader(self, &self->payload, &self->format.payload,
+                       uwa_schemes[self->header.profile].opening,
+                       self->equalizer ? self->equalizer : usual, error);
 }
 
-uwa_status uwa_demodulator_init(uwa_demodulator *self, const uwa_modem_config *config,
-                                const char *equalizer, size_t hydrophones, uwa_error *error)
+uwa_status uwa_demodulator_init(uwa_demodulator *self, const uwa_waveform *waveform,
+                                const uwa_modem_config *config, const char *equalizer,
+                                uwa_error *error)
 {
-    UWA_TRY(uwa_waveform_init(&self->waveform, config, error));
-    UWA_TRY(uwa_packet_format_init(&self->format, config, error));
+    self->waveform = *waveform;
+    UWA_TRY(uwa_packet_format_init(&self->format, config, waveform->profile, error));
     for (size_t i = 0; i < UWA_PULSE_SAMPLES; i++) {
         const double time = (double)i / UWA_SAMPLES_PER_SYMBOL - UWA_PULSE_HALF_SYMBOLS;
-        self->pulse[i] = (float)(uwa_waveform_pulse(time, self->waveform.profile) /
-                                 sqrt(UWA_SAMPLES_PER_SYMBOL));
+        self->pulse[i] = (float)(uwa_waveform_pulse(time, NULL) / sqrt(UWA_SAMPLES_PER_SYMBOL));
     }
-    self->loop_config = (uwa_turbo_config){.taps = UWA_DELAY_WINDOW + UWA_PULSE_SAMPLES - 1,
-                                           .samples_per_symbol = UWA_SAMPLES_PER_SYMBOL,
-                                           .receivers = hydrophones,
-                                           .estimate = UWA_ESTIMATE_SOFT,
-                                           .pulse = self->pulse,
-                                           .pulse_length = UWA_PULSE_SAMPLES,
-                                           .max_snr = max_snr};
     if (equalizer && *equalizer)
-        self->loop_config.equalizer =
-            uwa_pool_copy(&self->pool, equalizer, strlen(equalizer) + 1, 1);
-    self->max_samples = UWA_SAMPLES_PER_SYMBOL * self->format.max_symbols + self->loop_config.taps;
-    for (size_t r = 0; r < hydrophones; r++) {
-        self->levelled[r] = UWA_NEW(&self->pool, uwa_complex, self->max_samples);
-        self->unstretched[r] = UWA_NEW(&self->pool, uwa_complex, self->max_samples);
-    }
+        self->equalizer = uwa_pool_copy(&self->pool, equalizer, strlen(equalizer) + 1, 1);
     if (self->pool.failed)
         return UWA_OUT_OF_MEMORY(error);
-    UWA_TRY(uwa_stretch_init(&self->stretch, &self->waveform, self->format.max_symbols, &self->pool,
-                             error));
-    UWA_TRY(create_loop(self, &self->format.header, header_equalizer, &self->header_loop, error));
+    for (size_t i = 0; i < UWA_OPENINGS; i++)
+        UWA_TRY(open_reader(self, &self->headers[i], &self->format.headers[i], i, header_equalizer,
+                            error));
 
     /* Preparing for the usual packet now also finds a wrong equaliser before any sound comes. */
-    self->header = uwa_packet_format_header(&self->format, self->format.max_payload);
+    self->header = uwa_packet_format_longest(&self->format, waveform->profile);
     return select_payload(self, error);
 }
 
 void uwa_demodulator_release(uwa_demodulator *self)
 {
-    uwa_turbo_loop_destroy(self->header_loop);
-    uwa_turbo_loop_destroy(self->payload_loop);
-    uwa_stretch_release(&self->stretch);
+    for (size_t i = 0; i < UWA_OPENINGS; i++)
+        close_reader(&self->headers[i]);
+    close_reader(&self->payload);
     uwa_packet_format_release(&self->format);
     uwa_pool_release(&self->pool);
 }
 
-size_t uwa_demodulator_header_samples(const uwa_demodulator *self)
+static void describe_hydrophones(const uwa_observer *observer, const uwa_waveform *waveform,
+                                 uwa_packet *packet)
 {
-    return uwa_turbo_loop_get_info(self->header_loop)->samples;
-}
-
-size_t uwa_demodulator_packet_samples(const uwa_demodulator *self)
-{
-    return uwa_turbo_loop_get_info(self->payload_loop)->samples;
-}
-
-/* Brings each hydrophone to about unit power, so that no level strains single precision. */
-static const uwa_complex *const *level(uwa_demodulator *self, const uwa_complex *const *samples,
-                                       size_t count)
-{
-    for (size_t r = 0; r < self->loop_config.receivers; r++)
-        for (size_t m = 0; m < count; m++)
-            self->levelled[r][m] = self->gain[r] * samples[r][m];
-    return (const uwa_complex *const *)self->levelled;
-}
-
-static void describe_channel(const uwa_demodulator *self, const uwa_estimate *channel,
-                             uwa_packet *packet)
-{
-    const uwa_response *response = &channel->response;
-    double symbol_snr = 0;
-    for (size_t r = 0; r < response->receivers; r++)
-        if (channel->noise_power[r] > 0)
-            symbol_snr += uwa_energy(response->values + r * response->taps, response->taps) /
-                          channel->noise_power[r];
-    const double snr =
-        symbol_snr / (double)response->receivers / (1 + self->waveform.profile->roll_off);
-    packet->snr_db = snr > 0 ? 10 * log10(snr) : NAN;
-    packet->response = *response;
-    packet->response_rate = self->waveform.sampling.output_rate;
-}
-
-uwa_status uwa_demodulator_read_header(uwa_demodulator *self, const uwa_complex *const *samples,
-                                       uwa_packet *packet, uwa_error *error)
-{
-    const size_t count = uwa_demodulator_header_samples(self);
-    for (size_t r = 0; r < self->loop_config.receivers; r++) {
-        const double power = uwa_energy(samples[r], count) / (double)count;
-        self->gain[r] = power > 0 ? (float)(1 / sqrt(power)) : 0;
+    double snr[UWA_FRONT_END_MAX_INPUTS] = {0};
+    size_t best = 0;
+    for (size_t r = 0; r < observer->shape.receivers; r++) {
+        if (observer->hydrophones[r].gain != 0)
+            snr[r] = uwa_hydrophone_snr(observer->hydrophones + r, &observer->shape,
+                                        observer->cleaner.band);
+        best = snr[r] > snr[best] ? r : best;
     }
-    const uwa_complex *const *levelled = level(self, samples, count);
-    uwa_turbo_result *result = &self->header_result;
-    UWA_TRY(uwa_turbo_loop_run(self->header_loop, levelled, NULL, result, error));
+    double sum = 0;
+    double count = 0;
+    for (size_t r = 0; r < observer->shape.receivers; r++)
+        if (snr[r] > deafness * snr[best]) {
+            sum += snr[r];
+            count++;
+        }
+    const uwa_front_end_config *sampling = &waveform->sampling;
+    packet->best_hydrophone = best;
+    packet->snr_db =
+        count > 0 ? 10 * log10(sum / count * waveform->symbol_rate / sampling->band) : NAN;
+    packet->delay_spread_s =
+        count > 0 ? observer->hydrophones[best].echoes.arrivals.spread / sampling->output_rate
+                  : NAN;
+}
 
-    *packet = (uwa_packet){.status = UWA_PACKET_NO_HEADER, .speed_m_per_s = NAN};
-    if (result->valid && uwa_header_read(result->message, &self->header)) {
-        uwa_turbo_loop_refine(self->header_loop, levelled, result);
-        packet->status = uwa_packet_format_check(&self->format, &self->header);
+static uwa_status read_frame(uwa_demodulator *self, uwa_frame_reader *reader,
+                             const uwa_recording *recording, uwa_turbo_result *result,
+                             uwa_packet *packet, uwa_error *error)
+{
+    uwa_observer *observer = &reader->observer;
+    uwa_observer_start(observer, recording, reader->frame);
+    UWA_TRY(uwa_turbo_loop_run(reader->loop, NULL, NULL, result, error));
+    if (result->valid)
+        uwa_turbo_loop_refine(reader->loop, NULL, result);
+    self->course = uwa_doppler_course(&observer->doppler);
+
+    const uwa_front_end_config *sampling = &self->waveform.sampling;
+    const double slowing = 1 - self->course.advance;
+    const double shift =
+        self->course.cycles * sampling->output_rate - self->course.advance * sampling->carrier;
+    describe_hydrophones(observer, &self->waveform, packet);
+    packet->speed_m_per_s = self->course.advance / slowing;
+    packet->offset_hz = sampling->signal == UWA_SIGNAL_BASEBAND ? shift / slowing : NAN;
+    packet->duration_s = (double)reader->frame->symbols / self->waveform.symbol_rate * slowing;
+    packet->response = result->channel.response;
+    packet->response_rate = sampling->output_rate;
+    return UWA_OK;
+}
+
+uwa_status uwa_demodulator_read_header(uwa_demodulator *self, size_t opening,
+                                       const uwa_recording *recording, uwa_packet *packet,
+                                       uwa_error *error)
+{
+    *packet = (uwa_packet){.status = UWA_PACKET_NO_HEADER};
+    uwa_turbo_result result;
+    UWA_TRY(read_frame(self, &self->headers[opening], recording, &result, packet, error));
+    if (result.valid) {
+        self->header = uwa_header_read(result.message);
+        packet->status = uwa_packet_format_check(&self->format, &self->header, opening);
     }
-    describe_channel(self, &result->channel, packet);
+    if (packet->status == UWA_PACKET_OK || packet->status == UWA_PACKET_OTHER_CODE)
+        packet->profile = uwa_profile_at(self->header.profile);
+    packet->speed_m_per_s *=
+        uwa_profile_at(packet->profile ? self->header.profile : self->waveform.profile)
+            ->sound_speed;
     return packet->status == UWA_PACKET_OK ? select_payload(self, error) : UWA_OK;
 }
 
-uwa_status uwa_demodulator_read_payload(uwa_demodulator *self, const uwa_complex *const *samples,
+uwa_status uwa_demodulator_read_payload(uwa_demodulator *self, const uwa_recording *recording,
                                         uwa_packet *packet, uwa_error *error)
 {
-    const size_t count = uwa_demodulator_packet_samples(self);
-    const uwa_framing_info *frame = uwa_framing_get_info(self->format.payload.framing);
-    const uwa_complex *const *ready = level(self, samples, count);
-    const double stretch =
-        uwa_stretch_measure(&self->stretch, ready, frame, &self->header_result.channel);
-    if (stretch != 0) {
-        for (size_t r = 0; r < self->loop_config.receivers; r++)
-            uwa_stretch_undo(&self->stretch, stretch, ready[r], count, self->unstretched[r]);
-        ready = (const uwa_complex *const *)self->unstretched;
-    }
     uwa_turbo_result result;
-    UWA_TRY(uwa_turbo_loop_run(self->payload_loop, ready, NULL, &result, error));
+    UWA_TRY(read_frame(self, &self->payload, recording, &result, packet, error));
     packet->payload = uwa_packet_format_read(&self->format, &self->header, result.message);
-    if (packet->payload) {
-        uwa_turbo_loop_refine(self->payload_loop, ready, &result);
-        describe_channel(self, &result.channel, packet);
-    }
     packet->status = packet->payload ? UWA_PACKET_OK : UWA_PACKET_DAMAGED;
     packet->length = packet->payload ? self->header.length : 0;
-    packet->speed_m_per_s = stretch * UWA_SOUND_SPEED;
+    packet->speed_m_per_s *= packet->profile->sound_speed;
     packet->iterations = result.passes;
     packet->symbols = result.symbols;
     packet->soft_symbols = result.soft_symbols;
-    packet->symbol_count = frame->data_symbols;
+    packet->symbol_count = self->payload.frame->data_symbols;
     return UWA_OK;
 }

@@ -19,10 +19,16 @@ struct uwa_front_end {
     uwa_complex mixed[CHUNK];
 };
 
+double uwa_least_sample_rate(const uwa_front_end_config *config)
+{
+    const double top =
+        config->signal == UWA_SIGNAL_PASSBAND ? 2 * config->carrier + config->band : 0;
+    return fmax(top, config->output_rate);
+}
+
 uwa_status uwa_check_sample_rate(const uwa_front_end_config *config, uwa_error *error)
 {
-    const double least = config->signal == UWA_SIGNAL_PASSBAND ? 2 * config->carrier + config->band
-                                                               : config->output_rate;
+    const double least = uwa_least_sample_rate(config);
     const double most = max_oversampling * config->output_rate;
     if (config->sample_rate >= least && config->sample_rate <= most)
         return UWA_OK;

@@ -8,15 +8,17 @@
 #define UWA_MODEM_PACKET_H
 
 #include "core/pool.h"
+#include "modem/waveform.h"
 
 #include <uwa/codec.h>
 #include <uwa/framing.h>
-#include <uwa/modem.h>
 
-enum { UWA_PREAMBLE_SYMBOLS = 256, UWA_HEADER_BITS = 64 };
+enum { UWA_HEADER_BITS = 48 };
 
 typedef struct {
-    unsigned version, flags, mode;
+    unsigned version, flags;
+    size_t profile;
+    bool is_custom;       /* the code is the user's own */
     size_t length;        /* of the payload, in bytes */
     unsigned fingerprint; /* of a custom code, or 0 */
 } uwa_header;
@@ -26,38 +28,44 @@ typedef struct {
     uwa_framing *framing;
 } uwa_coded_frame;
 
+/* All that a payload's frame depends on. */
+typedef struct {
+    size_t profile, k, codewords;
+    bool is_custom;
+} uwa_payload_shape;
+
 typedef struct {
     uwa_pool pool;
-    size_t max_payload, max_symbols;
-    uwa_coded_frame header;
-    uwa_coded_frame payload; /* as uwa_packet_format_select() left it */
-    size_t selections;       /* counts the times that `payload` was rebuilt */
+    size_t max_symbols;
+    uwa_coded_frame headers[UWA_OPENINGS]; /* which share a codec */
+    uwa_coded_frame payload;               /* as uwa_packet_format_select() left it */
+    uwa_payload_shape shape;
+    size_t selections; /* counts the times that `payload` was rebuilt */
 
     uwa_codec *custom, *built_in; /* payload.codec is one of these */
-    unsigned custom_mode, custom_fingerprint, mode;
-    size_t codewords;
+    unsigned fingerprint;
     uint8_t *bytes, *message, *coded;
     uwa_complex *header_symbols;
 } uwa_packet_format;
 
-/* Release the format whether this succeeds or not. */
+/* A user's code must suit `profile`. Release the format whether this succeeds or not. */
 uwa_status uwa_packet_format_init(uwa_packet_format *format, const uwa_modem_config *config,
-                                  uwa_error *error);
+                                  size_t profile, uwa_error *error);
 void uwa_packet_format_release(uwa_packet_format *format);
 
-/* The header that a payload of this length is sent with. */
-uwa_header uwa_packet_format_header(const uwa_packet_format *format, size_t length);
+/* The header of the longest packet in a profile, with the user's code if there is one. */
+uwa_header uwa_packet_format_longest(const uwa_packet_format *format, size_t profile);
 
 /* Makes the packet of payload[length] in symbols[max_symbols], and tells their count. */
-uwa_status uwa_packet_format_write(uwa_packet_format *format, const uint8_t *payload, size_t length,
-                                   uwa_complex *symbols, size_t *count, uwa_error *error);
+uwa_status uwa_packet_format_write(uwa_packet_format *format, size_t profile,
+                                   const uint8_t *payload, size_t length, uwa_complex *symbols,
+                                   size_t *count, uwa_error *error);
 
-/* Reads a header from its decoded bits; false if its CRC fails. */
-bool uwa_header_read(const uint8_t bits[UWA_HEADER_BITS], uwa_header *header);
+uwa_header uwa_header_read(const uint8_t bits[UWA_HEADER_BITS]);
 
 /* Whether a header, which is a stranger's input, is one that can be followed. */
-uwa_packet_status uwa_packet_format_check(const uwa_packet_format *format,
-                                          const uwa_header *header);
+uwa_packet_status uwa_packet_format_check(const uwa_packet_format *format, const uwa_header *header,
+                                          size_t opening);
 
 /* Sets format->payload up for a header that passed the check. It allocates if the shape is new. */
 uwa_status uwa_packet_format_select(uwa_packet_format *format, const uwa_header *header,

@@ -14,6 +14,7 @@ static const double lowest_level_dbfs = -100;
 struct uwa_modem_tx {
     uwa_pool pool;
     uwa_modem_tx_info info;
+    uwa_waveform waveform;
     bool is_real;
     float gain;
     uwa_packet_format format;
@@ -26,17 +27,27 @@ struct uwa_modem_tx {
 };
 
 /* The most that the envelope can reach, when the pulses of unit symbols all add up. */
-static double worst_peak(const uwa_profile *profile)
+static double worst_peak(void)
 {
     enum { STEPS = 64 };
     double worst = 0;
     for (int step = 0; step < STEPS; step++) {
         double sum = 0;
         for (int n = -UWA_PULSE_HALF_SYMBOLS; n <= UWA_PULSE_HALF_SYMBOLS; n++)
-            sum += fabs(uwa_waveform_pulse(n + (double)step / STEPS, profile));
+            sum += fabs(uwa_waveform_pulse(n + (double)step / STEPS, NULL));
         worst = fmax(worst, sum);
     }
     return worst;
+}
+
+static double largest_point(const char *modulation)
+{
+    uwa_constellation constellation = {0};
+    (void)uwa_constellation_init(&constellation, modulation, NULL);
+    float largest = 0;
+    for (size_t label = 0; label < (size_t)1 << constellation.bits; label++)
+        largest = fmaxf(largest, cabsf(constellation.points[label]));
+    return largest;
 }
 
 static uwa_status init(uwa_modem_tx *self, const uwa_modem_config *config, double level_dbfs,
@@ -45,23 +56,25 @@ static uwa_status init(uwa_modem_tx *self, const uwa_modem_config *config, doubl
     if (!(level_dbfs >= lowest_level_dbfs && level_dbfs <= 0))
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "the level must be from %g to 0 dBFS, not %g",
                         lowest_level_dbfs, level_dbfs);
-    uwa_waveform waveform;
-    UWA_TRY(uwa_waveform_init(&waveform, config, error));
-    UWA_TRY(uwa_packet_format_init(&self->format, config, error));
-    const uwa_profile *profile = waveform.profile;
-    const double sample_rate = waveform.sampling.sample_rate;
-    const uwa_resampler_config shaper = {.ratio = sample_rate / profile->symbol_rate,
+    const uwa_waveform *waveform = &self->waveform;
+    UWA_TRY(uwa_waveform_init(&self->waveform, config, error));
+    UWA_TRY(uwa_packet_format_init(&self->format, config, waveform->profile, error));
+    const uwa_scheme *scheme = &uwa_schemes[waveform->profile];
+    const double sample_rate = waveform->sampling.sample_rate;
+    const uwa_resampler_config shaper = {.ratio = sample_rate / waveform->symbol_rate,
                                          .kernel = uwa_waveform_pulse,
-                                         .context = profile,
                                          .half_width = UWA_PULSE_HALF_SYMBOLS + 1};
     UWA_TRY(uwa_resampler_create(&self->shaper, &shaper, error));
-    uwa_oscillator_init(&self->carrier, profile->carrier / sample_rate);
+    uwa_oscillator_init(&self->carrier, waveform->sampling.carrier / sample_rate);
 
-    const double gain = pow(10, level_dbfs / 20) / worst_peak(profile);
+    const double gain =
+        pow(10, level_dbfs / 20) / (worst_peak() * largest_point(scheme->modulation));
     self->gain = (float)gain;
     self->is_real = !config->baseband;
-    self->info = (uwa_modem_tx_info){profile, sample_rate, self->format.max_payload,
-                                     gain * gain / (self->is_real ? 2 : 1)};
+    self->info =
+        (uwa_modem_tx_info){&scheme->profile, sample_rate,
+                            uwa_packet_format_longest(&self->format, waveform->profile).length,
+                            gain * gain / (self->is_real ? 2 : 1)};
     self->symbols =
         UWA_NEW(&self->pool, uwa_complex, UWA_PULSE_HALF_SYMBOLS + self->format.max_symbols);
     return self->symbols ? UWA_OK : UWA_OUT_OF_MEMORY(error);
@@ -98,12 +111,13 @@ uwa_status uwa_modem_tx_load(uwa_modem_tx *tx, const uint8_t *payload, size_t le
                              uwa_error *error)
 {
     size_t count = 0;
-    UWA_TRY(uwa_packet_format_write(&tx->format, payload, length,
+    UWA_TRY(uwa_packet_format_write(&tx->format, tx->waveform.profile, payload, length,
                                     tx->symbols + UWA_PULSE_HALF_SYMBOLS, &count, error));
     tx->symbol_count = UWA_PULSE_HALF_SYMBOLS + count;
-    const size_t periods = tx->symbol_count + UWA_PULSE_HALF_SYMBOLS + UWA_GAP_SYMBOLS;
+    const size_t periods = tx->symbol_count + UWA_PULSE_HALF_SYMBOLS +
+                           uwa_openings[uwa_schemes[tx->waveform.profile].opening].gap;
     tx->sample_count =
-        (size_t)ceil((double)periods * tx->info.sample_rate / tx->info.profile->symbol_rate);
+        (size_t)ceil((double)periods * tx->info.sample_rate / tx->waveform.symbol_rate);
     tx->symbols_taken = tx->samples_made = 0;
     uwa_resampler_reset(tx->shaper, 0);
     return UWA_OK;

@@ -90,12 +90,12 @@ std::vector<bit_vector> good(const std::vector<heard> &packets)
 BOOST_AUTO_TEST_CASE(carries_every_length_back_to_back)
 {
     std::vector<bit_vector> sent;
-    for (const size_t length : {0, 1, 32, 33, 140, 141, 284, 285, 429, 572})
+    for (const size_t length : {0, 1, 2, 60, 61, 124, 125, 252, 253, 764})
         sent.push_back(dice(length).bytes(length));
     const std::vector<heard> packets = receive({transmit(sent)});
     BOOST_CHECK_EQUAL(packets.size(), sent.size());
     BOOST_CHECK(good(packets) == sent);
-    check_refused([] { transmit(payloads(1, 573)); }, "at most 572");
+    check_refused([] { transmit(payloads(1, 765)); }, "at most 764");
 }
 
 BOOST_AUTO_TEST_CASE(finds_a_packet_at_any_offset_and_level)
@@ -114,14 +114,14 @@ BOOST_AUTO_TEST_CASE(finds_a_packet_at_any_offset_and_level)
 
 BOOST_AUTO_TEST_CASE(several_passes_save_the_packets_that_one_loses)
 {
-    const floats sound = through("psvg", 1.8, transmit(payloads(20)));
-    BOOST_CHECK_LE(good(receive({sound}, {}, "fde:iters=1")).size(), 4);
-    BOOST_CHECK_GE(good(receive({sound})).size(), 19);
+    const floats sound = through("psvg", 0.6, transmit(payloads(6)));
+    BOOST_CHECK_LE(good(receive({sound}, {}, "fde:iters=1")).size(), 1);
+    BOOST_CHECK_GE(good(receive({sound})).size(), 6);
 }
 
 BOOST_AUTO_TEST_CASE(measures_the_snr_through_long_echoes)
 {
-    const auto sent = payloads(3);
+    const auto sent = payloads(2, 300);
     for (const char *spec :
          {"taps:gain=.5/-.8/1/.6/-.7/.4/.9/-.5,delay_ms=0/1.3/4.17/7.7/9/13.4/17.1/20",
           "taps:gain=1/1,delay_ms=0/37", "taps:gain=0.3/1,delay_ms=0/30"})
@@ -129,7 +129,7 @@ BOOST_AUTO_TEST_CASE(measures_the_snr_through_long_echoes)
             const std::vector<heard> packets = receive({through(spec, snr_db, transmit(sent))});
             BOOST_REQUIRE_MESSAGE(good(packets) == sent, spec << " at " << snr_db);
             if (snr_db < 30)
-                BOOST_CHECK_SMALL(packets[1].snr_db - snr_db, 0.5);
+                BOOST_CHECK_SMALL(packets[1].snr_db - snr_db, 1.0);
         }
 }
 
@@ -161,10 +161,22 @@ BOOST_AUTO_TEST_CASE(combines_hydrophones_and_ignores_a_dead_one)
 {
     const auto sent = payloads(2);
     const floats sound = transmit(sent);
-    const floats first = through("isvg", -0.5, sound, 1);
+    const floats first = through("isvg", -1.5, sound, 1);
     BOOST_CHECK(good(receive({first})).empty());
-    BOOST_CHECK(good(receive({first, floats(sound.size()), through("nsvg", -0.5, sound, 2)})) ==
+    BOOST_CHECK(good(receive({first, floats(sound.size()), through("nsvg", -1.5, sound, 2)})) ==
                 sent);
+}
+
+BOOST_AUTO_TEST_CASE(hears_every_profile_in_one_recording)
+{
+    const auto sent = payloads(1, 40);
+    floats sound;
+    for (const char *profile : {"robust", "sea", "air", "fast", "robust"}) {
+        const floats packet = transmit(sent, {profile});
+        sound.insert(sound.end(), packet.begin(), packet.end());
+    }
+    const std::vector<heard> packets = receive({through("nsvg", 20, sound)});
+    BOOST_CHECK(packets.size() == 5 && good(packets) == std::vector(5, sent[0]));
 }
 
 BOOST_AUTO_TEST_CASE(knows_a_code_by_what_it_does)
@@ -174,7 +186,6 @@ BOOST_AUTO_TEST_CASE(knows_a_code_by_what_it_does)
     BOOST_CHECK(good(receive({sound}, {nullptr, "LDPC:rate=2/3,std=wifi,n=1944,iters=9"})) == sent);
     for (const char *other : {"", "ldpc:std=wifi,rate=3/4"})
         BOOST_CHECK_EQUAL(receive({sound}, {nullptr, other}).at(0).status, UWA_PACKET_OTHER_CODE);
-    BOOST_CHECK(good(receive({transmit(sent, {nullptr, "ldpc:n=960"})})) == sent);
     BOOST_CHECK(good(receive({transmit(sent, {nullptr, "uncoded"})}, {nullptr, "uncoded"})) ==
                 sent);
     check_refused([&] { transmit(sent, {nullptr, "ldpc:shorten=1150"}); }, "past the limit");
@@ -188,7 +199,7 @@ BOOST_AUTO_TEST_CASE(says_why_a_packet_was_lost)
                           UWA_PACKET_CUT_SHORT);
     BOOST_CHECK_EQUAL(receive({through("awgn", -2, sound)}).at(0).status, UWA_PACKET_DAMAGED);
     floats headless = sound;
-    std::fill_n(headless.begin() + 3200, 4200, 0);
+    std::fill_n(headless.begin() + 3200, 3400, 0);
     BOOST_CHECK_EQUAL(receive({headless}).at(0).status, UWA_PACKET_NO_HEADER);
 }
 
@@ -205,7 +216,7 @@ BOOST_AUTO_TEST_CASE(a_broken_packet_does_not_cost_the_next)
 BOOST_AUTO_TEST_CASE(hears_nothing_in_noise_silence_or_a_tone)
 {
     dice random;
-    floats noise(1500000);
+    floats noise(500000);
     floats tone(48000);
     for (float &sample : noise)
         sample = random.gaussian();

@@ -2,13 +2,14 @@
 
 BOOST_AUTO_TEST_SUITE(transfer)
 
-std::vector<bit_vector> split(const bit_vector &file, size_t packet_size = 100)
+std::vector<bit_vector> split(const bit_vector &file, size_t packet_size = 100,
+                              double redundancy = 0)
 {
-    uwa_splitter splitter;
-    call(uwa_splitter_init, &splitter, file.data(), file.size(), packet_size);
+    const auto splitter =
+        create(uwa_splitter_create, file.data(), file.size(), packet_size, redundancy);
     std::vector<bit_vector> parts;
     bit_vector packet(packet_size);
-    while (const size_t length = uwa_splitter_next(&splitter, packet.data()))
+    while (const size_t length = uwa_splitter_next(splitter.get(), packet.data()))
         parts.emplace_back(packet.data(), packet.data() + length);
     return parts;
 }
@@ -56,8 +57,8 @@ BOOST_AUTO_TEST_CASE(tells_the_gaps_and_checks_the_whole)
         receiver.add(parts[index]);
     size_t start = 0;
     size_t end = 0;
-    BOOST_CHECK(uwa_reassembler_gap(receiver.parts.get(), 0, 0, &start, &end) && start == 87 &&
-                end == 174);
+    BOOST_CHECK(uwa_reassembler_gap(receiver.parts.get(), 0, 0, &start, &end) && start == 75 &&
+                end == 150);
     BOOST_CHECK(!uwa_reassembler_gap(receiver.parts.get(), 0, end, &start, &end));
 
     parts[1].back() ^= 1;
@@ -65,6 +66,35 @@ BOOST_AUTO_TEST_CASE(tells_the_gaps_and_checks_the_whole)
     BOOST_CHECK(receiver.files.empty());
     for (const bit_vector &part : split(file))
         receiver.add(part);
+    BOOST_CHECK(receiver.files == std::vector<bit_vector>{file});
+}
+
+BOOST_AUTO_TEST_CASE(parity_repairs_any_one_outage_of_its_share)
+{
+    for (const size_t size : {0, 1, 95, 2550, 7001})
+        for (const double share : {0.01, 0.25, 0.8}) {
+            const bit_vector file = dice(size).bytes(size);
+            const std::vector<bit_vector> parts = split(file, 23, share);
+            const size_t lost = size_t(std::ceil(share * double(parts.size()))) + 1;
+            BOOST_CHECK_LE(double(parts.size()) * (1 - share), 1.2 * double(size) / 10 + 3);
+            for (size_t first = 0; first + lost <= parts.size(); first += parts.size() / 9 + 1) {
+                collector receiver;
+                for (size_t i = 0; i < parts.size(); i++)
+                    if (i < first || i >= first + lost)
+                        receiver.add(parts[i]);
+                BOOST_CHECK(receiver.files == std::vector<bit_vector>{file});
+            }
+        }
+}
+
+BOOST_AUTO_TEST_CASE(parity_that_is_sent_later_fills_the_gaps)
+{
+    const bit_vector file = dice().bytes(800);
+    const std::vector<bit_vector> plain = split(file);
+    collector receiver;
+    for (size_t i = 1; i < plain.size(); i++)
+        receiver.add(plain[i]);
+    receiver.add(split(file, 100, 0.3).back());
     BOOST_CHECK(receiver.files == std::vector<bit_vector>{file});
 }
 
@@ -84,12 +114,21 @@ BOOST_AUTO_TEST_CASE(trusts_no_size_or_offset)
         "do not fit");
     check_refused(
         [&] {
-            receiver.add({0xF1, 0, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 3, 1, 2});
+            receiver.add({0xF1, 0, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 2, 1, 2});
         },
         "do not fit");
 
-    for (uint8_t name = 0; name < 10; name++) // of 16 MiB each, so three are held
-        receiver.add({0xF1, name, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 1});
+    check_refused(
+        [&] {
+            receiver.add({0xF1, 0, 0, 0, 0, 1, 0, 0, 0, 254, 0, 0, 0, 1});
+        },
+        "do not fit");
+
+    for (uint8_t name = 0; name < 10; name++) { // of 16 MiB each, so three are held
+        bit_vector part = {0xF1, name, 0, 0, 0, 1};
+        part.resize(UWA_PART_HEADER_SIZE + 64);
+        receiver.add(part);
+    }
     BOOST_CHECK_EQUAL(uwa_reassembler_forgotten(receiver.parts.get()), 7);
     for (uint8_t name = 0; name < 100; name++)
         receiver.add({0xF1, name, 0, 0, 0, 0, 0, 0, 9, 0, 0, 0, 0, 1});

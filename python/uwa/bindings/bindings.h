@@ -44,6 +44,16 @@ const T *sized(const std::optional<array<T>> &values, size_t size, const std::st
     return values ? values->data() : nullptr;
 }
 
+inline const uint8_t *bytes_of(const std::string_view &data)
+{
+    return reinterpret_cast<const uint8_t *>(data.data());
+}
+
+inline py::bytes to_bytes(const uint8_t *data, size_t size)
+{
+    return {reinterpret_cast<const char *>(data), size};
+}
+
 //! A method's name; or True for "soft", and False or None for none.
 using estimation = std::optional<std::variant<bool, std::string>>;
 
@@ -62,6 +72,8 @@ void bind_channel(py::module_ &module);
 void bind_equalizer(py::module_ &module);
 void bind_turbo_loop(py::module_ &module);
 void bind_mimo(py::module_ &module);
+void bind_modem(py::module_ &module);
+void bind_acquisition(py::module_ &module);
 void bind_transfer(py::module_ &module);
 void bind_simulation(py::module_ &module);
 void bind_blocks(py::module_ &module);

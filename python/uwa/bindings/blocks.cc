@@ -132,28 +132,32 @@ void bind_link(py::module_ &module)
         .def("reset", &error_counter::reset);
 }
 
-void bind_modem(py::module_ &module)
+void bind_modem_blocks(py::module_ &module)
 {
     const auto make_tx = [](text profile, a_code code, bool baseband, double sample_rate,
-                            double level_dbfs, double silence_s) {
-        return modem_tx::make({profile, code, baseband, sample_rate}, level_dbfs, silence_s);
+                            double carrier, double symbol_rate, double level_dbfs,
+                            double silence_s) {
+        return modem_tx::make({profile, code, baseband, sample_rate, carrier, symbol_rate},
+                              level_dbfs, silence_s);
     };
     const auto make_rx = [](text profile, a_code code, text spec, bool baseband, double sample_rate,
-                            size_t hydrophones) {
-        return modem_rx::make({profile, code, baseband, sample_rate}, spec, hydrophones);
+                            double carrier, double symbol_rate, size_t hydrophones) {
+        return modem_rx::make({profile, code, baseband, sample_rate, carrier, symbol_rate}, spec,
+                              hydrophones);
     };
     module.attr("MAX_QUEUED_PACKETS") = modem_tx::max_queued;
     block_class<modem_tx>(module, "modem_tx", "Sends each PDU of bytes as one packet.")
         .def(py::init(make_tx), "profile"_a = "sea", "code"_a = "", py::kw_only(),
-             "baseband"_a = false, "sample_rate"_a = 0.0, "level_dbfs"_a = -6.0,
-             "silence_s"_a = 0.0)
+             "baseband"_a = false, "sample_rate"_a = 0.0, "carrier"_a = 0.0, "symbol_rate"_a = 0.0,
+             "level_dbfs"_a = -6.0, "silence_s"_a = 0.0)
         .def("packets_sent", &modem_tx::packets_sent)
         .def("max_payload", &modem_tx::max_payload)
         .def("sample_rate", &modem_tx::sample_rate)
         .def("signal_power", &modem_tx::signal_power);
     block_class<modem_rx>(module, "modem_rx", "Finds and decodes packets, and gives them as PDUs.")
         .def(py::init(make_rx), "profile"_a = "sea", "code"_a = "", "equalizer"_a = "",
-             py::kw_only(), "baseband"_a = false, "sample_rate"_a = 0.0, "hydrophones"_a = 1);
+             py::kw_only(), "baseband"_a = false, "sample_rate"_a = 0.0, "carrier"_a = 0.0,
+             "symbol_rate"_a = 0.0, "hydrophones"_a = 1);
 }
 
 } // namespace
@@ -166,5 +170,5 @@ void bind_blocks(py::module_ &module)
     bind_symbols(module);
     bind_channel_block(module);
     bind_link(module);
-    bind_modem(module);
+    bind_modem_blocks(module);
 }

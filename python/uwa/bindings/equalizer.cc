@@ -80,6 +80,8 @@ public:
                                shape.receivers, 1, shape.taps},
                               0,
                               nullptr,
+                              nullptr,
+                              false,
                               nullptr};
         kernel::call(uwa_equalizer_load, d_equalizer.get(), &burst);
         d_unknown = std::count(mask.begin(), mask.end(), 0);

@@ -14,6 +14,8 @@ PYBIND11_MODULE(_native, module)
     bind_equalizer(module);
     bind_turbo_loop(module);
     bind_mimo(module);
+    bind_modem(module);
+    bind_acquisition(module);
     bind_transfer(module);
     bind_simulation(module);
     bind_blocks(module);

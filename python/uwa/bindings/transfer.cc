@@ -3,23 +3,13 @@
 namespace
 {
 
-const uint8_t *bytes_of(const std::string_view &data)
+py::list split_file(const std::string_view &data, size_t packet_size, double redundancy)
 {
-    return reinterpret_cast<const uint8_t *>(data.data());
-}
-
-py::bytes to_bytes(const uint8_t *data, size_t size)
-{
-    return {reinterpret_cast<const char *>(data), size};
-}
-
-py::list split_file(const std::string_view &data, size_t packet_size)
-{
-    uwa_splitter splitter;
-    kernel::call(uwa_splitter_init, &splitter, bytes_of(data), data.size(), packet_size);
+    const auto splitter =
+        kernel::create(uwa_splitter_create, bytes_of(data), data.size(), packet_size, redundancy);
     std::vector<uint8_t> packet(packet_size);
     py::list packets;
-    while (const size_t length = uwa_splitter_next(&splitter, packet.data()))
+    while (const size_t length = uwa_splitter_next(splitter.get(), packet.data()))
         packets.append(to_bytes(packet.data(), length));
     return packets;
 }
@@ -45,7 +35,8 @@ public:
             for (size_t start = 0, end = 0;
                  uwa_reassembler_gap(d_parts.get(), i, end, &start, &end);)
                 gaps.append(py::make_tuple(start, end));
-            files.append(py::make_tuple(transfer.size, transfer.received, gaps));
+            files.append(py::make_tuple(transfer.size, transfer.received, gaps,
+                                        to_bytes(transfer.data, transfer.size)));
         }
         return files;
     }

@@ -109,7 +109,7 @@ public:
         config.watch = [](const uwa_turbo_result *result, void *errors) {
             static_cast<std::vector<float> *>(errors)->resize(result->passes, result->error);
         };
-        config.watch_context = &d_errors;
+        config.context = &d_errors;
         kernel::call(uwa_estimation_named, name_of(estimate).c_str(), &config.estimate);
         d_loop = kernel::create(uwa_turbo_loop_create, &config);
     }

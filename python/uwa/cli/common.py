@@ -45,6 +45,12 @@ def number(text: str) -> float:
     return value
 
 
+def positive(text: str) -> float:
+    if number(text) <= 0:
+        raise argparse.ArgumentTypeError(f"it must be over 0, not {text}")
+    return number(text)
+
+
 def fraction(text: str) -> float:
     above, slash, below = text.partition("/")
     return number(above) / (number(below) or math.nan) if slash else number(text)
@@ -72,6 +78,21 @@ def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
     workers.add_argument(
         "--scheduler", type=spec, metavar="ADDRESS", help="run on this Dask scheduler's workers"
     )
+
+
+def add_band_arguments(parser: argparse.ArgumentParser) -> None:
+    band = parser.add_argument_group("to suit a transducer, at both ends")
+    band.add_argument("--carrier", type=positive, metavar="HZ", help="(default: 12000)")
+    band.add_argument(
+        "--symbol-rate",
+        type=positive,
+        metavar="HZ",
+        help="the band is 1.25 times it (default: 4000)",
+    )
+
+
+def band_settings(arguments: argparse.Namespace) -> dict[str, float]:
+    return {"carrier": arguments.carrier or 0, "symbol_rate": arguments.symbol_rate or 0}
 
 
 def bit_string(text: str) -> NDArray[np.uint8]:

@@ -10,7 +10,7 @@ from ..formats import files
 from ..propagation import propagate
 from .common import Outcome, count, table
 
-SNRS_DB = {"isvg": 1.5, "nsvg": 1.2, "psvg": 1.8}  # where most packets need more than one pass
+SNRS_DB = {"isvg": 0.4, "nsvg": 0.2, "psvg": 0.7}  # where most packets need more than one pass
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,11 +49,10 @@ def run(arguments: argparse.Namespace) -> Outcome:
     for seed, (name, snr_db) in enumerate(SNRS_DB.items()):
         heard = place(f"{name}.wav")
         propagate(place("sent.wav"), heard, name, snr_db=snr_db, seed=seed)
-        ports = demo_figure.PORTS
-        turbo = flowgraphs.receive(heard, place(f"{name}.png"), plots=ports)
-        one_pass = flowgraphs.receive(heard, os.devnull, equalizer="fde:iters=1", plots=ports)
+        turbo = demo_figure.hear(heard, place(f"{name}.png"))
+        one_pass = demo_figure.hear(heard, os.devnull, "fde:iters=1")
         runs.append(demo_figure.Run(name, snr_db, one_pass, turbo))
-        results.append(_summarize(name, turbo, one_pass))
+        results.append(_summarize(name, turbo.received, one_pass.received))
     files.write_bytes(place("demo.png"), demo_figure.draw(runs))
 
     heading = ["channel", "SNR", "packets, one pass", "packets, turbo", "passes", "picture"]

@@ -3,11 +3,14 @@
 import argparse
 import collections
 import statistics
-from typing import Iterator
+from typing import Any, Iterator
 
 from .. import flowgraphs
+from ..formats import files
+from ..plots import figures
+from ..plots.reception import Reception
 from ..transfer import Unfinished
-from .common import Outcome, count, spec
+from .common import Outcome, add_band_arguments, band_settings, count, spec
 
 _REASONS = {
     "damaged": "too damaged to correct",
@@ -29,14 +32,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="written only if it is whole; with DIR/, every file heard is numbered there",
     )
     parser.add_argument("--code", type=spec, metavar="SPEC", help="the sender's, if it gave one")
-    parser.add_argument("--equalizer", type=spec, metavar="SPEC", help="(default: fde:iters=8)")
+    parser.add_argument("--equalizer", type=spec, metavar="SPEC", help="(default: ep:iters=12)")
+    parser.add_argument(
+        "--partial",
+        action="store_true",
+        help="write an unfinished file as FILE.partial, with zeros in its gaps",
+    )
+    parser.add_argument(
+        "--plot",
+        metavar="P.png",
+        help="draw the spectrogram, the response over time, the symbols and the speed",
+    )
+    add_band_arguments(parser)
 
 
-def _describe_gaps(file: Unfinished) -> str:
-    gaps = ", ".join(f"{start}-{end - 1}" for start, end in file.gaps[:_GAPS_SHOWN])
-    more = f" and {len(file.gaps) - _GAPS_SHOWN} more gaps" if len(file.gaps) > _GAPS_SHOWN else ""
+def describe_packet(packet: dict[str, Any]) -> str:
     return (
-        f"recovered {file.received} of a file's {file.size} bytes, so it was not written; "
+        f"{packet['time_s']:9.3f} s  {packet['status']:<11} {packet['profile'] or '':<6}"
+        f"  SNR {packet['snr_db']:5.1f} dB  speed {packet['speed_m_per_s']:+5.2f} m/s"
+        f"  delay spread {1e3 * packet['delay_spread_s']:4.1f} ms  {count(packet['iterations'], 'iteration')}"
+    )
+
+
+def _describe_gaps(file: Unfinished, is_kept: bool) -> str:
+    shown = file.gaps if is_kept else file.gaps[:_GAPS_SHOWN]
+    gaps = ", ".join(f"{start}-{end - 1}" for start, end in shown)
+    more = f" and {len(file.gaps) - len(shown)} more gaps" if shown != file.gaps else ""
+    return (
+        f"recovered {file.received} of a file's {file.size} bytes"
+        f"{'' if is_kept else ', so it was not written (--partial would)'}; "
         f"missing: bytes {gaps}{more}"
     )
 
@@ -51,7 +75,7 @@ def _problems(result: flowgraphs.Received) -> Iterator[str]:
         yield f"{count(amount, 'packet')} {_REASONS[status]}"
     if result.foreign:
         yield f"{count(result.foreign, 'packet')} held a message, and no part of a file"
-    yield from map(_describe_gaps, result.unfinished)
+    yield from (_describe_gaps(file, bool(result.partial)) for file in result.unfinished)
     if result.forgotten:
         yield f"parts of {count(result.forgotten, 'more file')} were heard"
     if result.skipped:
@@ -69,19 +93,34 @@ def _summary(result: flowgraphs.Received) -> str:
             f"with {statistics.mean(packet['iterations'] for packet in good):.1f} passes each"
         )
     lines += [f"wrote {count(size, 'byte')} to {path}" for path, size in result.files]
-    return "\n".join(lines) if result.packets else ""
+    lines += [f"wrote what came of a file to {path}" for path in result.partial]
+    return "\n".join([*map(describe_packet, result.packets), *lines]) if result.packets else ""
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
+    if arguments.partial and arguments.output == "-":
+        raise ValueError("--partial needs a name to add .partial to: give -o FILE")
+    seen = Reception()
+    if arguments.plot:
+        figures.check_path(arguments.plot)
+        for other in (arguments.file, arguments.output):
+            files.check_distinct(other, arguments.plot)
     result = flowgraphs.receive(
         arguments.file,
         arguments.output,
         code=arguments.code or "",
         equalizer=arguments.equalizer or "",
+        partial=arguments.partial,
+        listeners=seen.listeners() if arguments.plot else {},
+        inspect=seen.take_spectrogram if arguments.plot else None,
+        **band_settings(arguments),
     )
+    if arguments.plot:
+        seen.save(result.packets, arguments.plot)
     data = {
         "complete": result.complete,
         "files": [path for path, _ in result.files],
+        "partial": result.partial,
         "packets": result.packets,
         "unfinished": [
             {"bytes": file.size, "bytes_received": file.received, "gaps": file.gaps}

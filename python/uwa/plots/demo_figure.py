@@ -1,7 +1,7 @@
 """The demo's figure: for each channel its response, its constellations and the picture received."""
 
 import io
-from typing import Any, NamedTuple, Sequence
+from typing import Any, Callable, NamedTuple, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,18 +9,33 @@ from matplotlib.image import imread
 
 from ..arrays.channel import Channel
 from ..families import PROFILES
-from ..flowgraphs import Received
+from ..flowgraphs import Received, receive
+from ..messages import samples_of
 
-PORTS = ("response", "constellation", "soft_constellation")
 _SEA = PROFILES["sea"]
 _RESPONSE_RATE = 2 * _SEA["symbol_rate"]
+
+
+class Heard(NamedTuple):
+    received: Received
+    plots: dict[str, list[Any]]  # by modem_rx's ports
+
+
+def hear(path: str, output: str, equalizer: str = "") -> Heard:
+    plots: dict[str, list[Any]] = {"response": [], "constellation": [], "soft_constellation": []}
+
+    def keeper(kept: list[Any]) -> Callable[[Any], None]:
+        return lambda pdu: kept.append(samples_of(pdu))
+
+    listeners = {port: keeper(kept) for port, kept in plots.items()}
+    return Heard(receive(path, output, equalizer=equalizer, listeners=listeners), plots)
 
 
 class Run(NamedTuple):
     channel: str
     snr_db: float
-    one_pass: Received
-    turbo: Received
+    one_pass: Heard
+    turbo: Heard
 
 
 def _plot_response(axes: Any, name: str, measured: Any) -> None:
@@ -39,19 +54,19 @@ def _plot_response(axes: Any, name: str, measured: Any) -> None:
     axes.set(xlim=(-1.5, 8.5), ylim=(0, 1.08))
 
 
-def _plot_symbols(axes: Any, received: Received, packet: int, passes: int) -> None:
+def _plot_symbols(axes: Any, heard: Heard, packet: int, passes: int) -> None:
     for port, colour, label in (
         ("constellation", "0.65", "equalised"),
         ("soft_constellation", "C0", "soft decisions"),
     ):
-        symbols = received.plots[port][packet]
+        symbols = heard.plots[port][packet]
         axes.plot(symbols.real, symbols.imag, ".", ms=2.5, alpha=0.5, mew=0, c=colour, label=label)
     axes.set(xlim=(-2, 2), ylim=(-2, 2), aspect="equal", xticks=(-1, 0, 1), yticks=(-1, 0, 1))
     axes.text(0.04, 0.96, f"pass {passes}", transform=axes.transAxes, va="top", weight="bold")
 
 
 def _plot_run(row: Any, run: Run) -> None:
-    passes = [packet["iterations"] for packet in run.turbo.packets if packet["iterations"]]
+    passes = [packet["iterations"] for packet in run.turbo.received.packets if packet["iterations"]]
     if passes:
         hardest = int(np.argmax(passes))
         _plot_response(row[0], run.channel, run.turbo.plots["response"][0])
@@ -59,8 +74,8 @@ def _plot_run(row: Any, run: Run) -> None:
         _plot_symbols(row[2], run.turbo, hardest, passes[hardest])
     row[0].set_ylabel(f"{run.channel.upper()}, SNR {run.snr_db:g} dB", weight="bold")
     row[3].set_axis_off()
-    if run.turbo.complete:
-        row[3].imshow(imread(run.turbo.files[0][0]))
+    if run.turbo.received.complete:
+        row[3].imshow(imread(run.turbo.received.files[0][0]))
     else:
         row[3].text(0.5, 0.5, "lost", ha="center")
 

@@ -1,0 +1,32 @@
+/** @file
+ * Undoes motion in complex baseband, along a track that may bend.
+ */
+#ifndef UWA_UNWARPER_H
+#define UWA_UNWARPER_H
+
+#include <uwa/error.h>
+
+UWA_BEGIN_DECLS
+
+typedef struct uwa_unwarper uwa_unwarper;
+
+/**
+ * Output m is the input at the time m - advance, turned back by `cycles`. Point i is for output
+ * i * spacing, and straight lines join the points and go on past the last. Sound that motion alone
+ * has advanced by one sample is turned by the carrier's cycles per sample.
+ */
+typedef struct {
+    const double *advance, *cycles; /**< [points] each */
+    size_t points, spacing;         /**< at least 2, and at least 1 */
+} uwa_track;
+
+/** @p band is the signal's width in cycles per sample, up to 0.95. */
+UWA_API uwa_status uwa_unwarper_create(uwa_unwarper **unwarper, double band, uwa_error *error);
+UWA_API void uwa_unwarper_destroy(uwa_unwarper *unwarper);
+
+/** Makes out[out_count] from in[in_count], around which there is silence. */
+UWA_API void uwa_unwarp(uwa_unwarper *unwarper, const uwa_track *track, const uwa_complex *in,
+                        size_t in_count, uwa_complex *out, size_t out_count);
+
+UWA_END_DECLS
+#endif

@@ -1,0 +1,128 @@
+"""What a receiver heard: the spectrogram, the response over time, the symbols and the speed."""
+
+from typing import Any, Callable, Sequence
+
+import numpy as np
+import pmt
+
+from ..formats import files
+from ..messages import samples_of
+from . import figures
+
+_COLUMNS, _BINS, _AVERAGED = 900, 512, 4
+_MOST_KEPT = 128
+_RANGE_DB = 35
+
+
+class _Thinned:
+    """Keeps an even choice of any number of messages, so that memory stays bounded."""
+
+    def __init__(self, read: Callable[[Any], Any]) -> None:
+        self.items: list[Any] = []
+        self._read, self._seen, self.stride = read, 0, 1
+
+    def __call__(self, message: Any) -> None:
+        if self._seen % self.stride == 0:
+            self.items.append(self._read(message))
+        if len(self.items) > _MOST_KEPT:
+            self.items, self.stride = self.items[::2], 2 * self.stride
+        self._seen += 1
+
+
+def _responses_of(pdu: Any) -> tuple[dict[str, Any], Any]:
+    report = pmt.to_python(pmt.car(pdu))
+    rows = np.abs(samples_of(pdu)).reshape(report["rows"], -1)
+    return report, rows[:: len(rows) // 32 + 1]
+
+
+class Reception:
+    def __init__(self) -> None:
+        self._responses = _Thinned(_responses_of)
+        self._symbols = _Thinned(lambda pdu: samples_of(pdu)[:3000].copy())
+        self._spectra = np.zeros((0, _BINS // 2 + 1))
+        self._seconds, self._top_hz = 0.0, 1.0
+
+    def listeners(self) -> dict[str, Callable[[Any], None]]:
+        return {"response_history": self._responses, "constellation": self._symbols}
+
+    def take_spectrogram(self, recording: Any) -> None:
+        """Of all channels together, at evenly spaced times up to where it has been read."""
+        length, span, columns = recording.tell(), _BINS * _AVERAGED, []
+        for start in np.linspace(0, max(length - span, 0), _COLUMNS).astype(int):
+            try:
+                recording.seek(start)
+                sound = recording.read(span, "float32", always_2d=True, fill_value=0)
+            except RuntimeError:
+                break
+            pieces = np.nan_to_num(sound.T, posinf=0, neginf=0).reshape(-1, _BINS)
+            columns.append(np.mean(np.abs(np.fft.rfft(pieces * np.hanning(_BINS))) ** 2, axis=0))
+        self._spectra = np.reshape(columns, (-1, _BINS // 2 + 1))
+        self._seconds = length / recording.samplerate * len(columns) / _COLUMNS
+        self._top_hz = recording.samplerate / 2
+
+    def _draw_spectrogram(self, axes: Any) -> None:
+        axes.set(title="Spectrogram", xlabel="time (s)", ylabel="frequency (kHz)")
+        if self._seconds:
+            levels = 10 * np.log10(self._spectra.T + 1e-20)
+            top = np.percentile(levels, 99.8)
+            extent = (0, self._seconds, 0, self._top_hz / 1e3)
+            floor = max(top - 60, min(np.percentile(levels, 5), top - 1))
+            axes.imshow(levels, origin="lower", aspect="auto", extent=extent, vmin=floor, vmax=top)
+
+    def _draw_responses(self, axes: Any) -> None:
+        """A receiver does not know when a packet left, so each is drawn from its first arrival."""
+        axes.set(
+            title="Impulse response (dB)", xlabel="time (s)", ylabel="delay (ms)", facecolor="k"
+        )
+        longest, image = 0.0, None
+        for report, rows in self._responses.items:
+            if not rows.max() > 0:
+                continue
+            profile = np.mean(rows**2, axis=0)
+            first, last = np.flatnonzero(profile > 0.03 * profile.max())[[0, -1]]
+            step, start = 1e3 / report["sample_rate"], report["time_s"]
+            end = start + report["duration_s"] * self._responses.stride
+            image = axes.imshow(
+                20 * np.log10(rows.T / rows.max() + 1e-6),
+                origin="lower",
+                aspect="auto",
+                cmap="magma",
+                extent=(start, end, -(first + 0.5) * step, (rows.shape[1] - first - 0.5) * step),
+                vmin=-_RANGE_DB,
+                vmax=0,
+            )
+            longest = max(longest, (last - first + 8) * step)
+        if image is not None:
+            axes.set(ylim=(-0.15 * longest, 1.2 * longest))
+            axes.figure.colorbar(image, ax=axes, pad=0.02)
+
+    def _draw(self, packets: Sequence[dict[str, Any]]) -> Any:
+        from matplotlib.figure import Figure
+
+        figure = Figure(figsize=(11, 7), dpi=120, constrained_layout=True)
+        (spectrogram, responses), (speeds, symbols) = figure.subplots(2, 2)
+        self._draw_spectrogram(spectrogram)
+        self._draw_responses(responses)
+        for ok, style, label in ((True, "o", "good"), (False, "x", "lost")):
+            chosen = [packet for packet in packets if packet["ok"] == ok]
+            times = [packet["time_s"] + packet["duration_s"] / 2 for packet in chosen]
+            values = [packet["speed_m_per_s"] for packet in chosen]
+            speeds.plot(times, values, style, ms=4, c=figures.COLOURS[not ok], label=label)
+        low, high = speeds.get_ylim()
+        speeds.set(
+            title="Speed of each packet",
+            xlabel="time (s)",
+            ylabel="closing (m/s)",
+            ylim=(low - 0.1, high + 0.1),
+        )
+        speeds.legend()
+        for axes in (spectrogram, responses, speeds):
+            axes.set_xlim(0, self._seconds or 1)
+        points = np.concatenate([np.zeros(0), *self._symbols.items])
+        points = points[:: points.size // 8000 + 1]
+        symbols.plot(points.real, points.imag, ".", ms=2, mew=0, alpha=0.5, c=figures.COLOURS[0])
+        symbols.set(title="Equalised symbols", xlim=(-2, 2), ylim=(-2, 2), aspect="equal")
+        return figure
+
+    def save(self, packets: Sequence[dict[str, Any]], path: files.Path) -> None:
+        figures.save(lambda: self._draw(packets), path)
