@@ -1,6 +1,8 @@
 #!/usr/bin/env python3
 """A waveform that is not ours, heard on four hydrophones while it moves, and decoded."""
 
+from typing import Any
+
 import numpy as np
 from gnuradio import uwa
 
@@ -8,7 +10,7 @@ RATE, CARRIER, SYMBOL_RATE, BAND, SOUND_SPEED, SPEED = 96000, 20000, 3000, 4500,
 random, codec = np.random.default_rng(1), uwa.Codec("conv:gen=171/133,k=1494,decoder=bcjr")
 
 
-def pulse(time):
+def pulse(time: Any) -> Any:
     """A root raised cosine with roll-off 0.5, by the time in symbols."""
     edges = np.sinc(time / 2 + 0.25) * np.cos(np.pi * (time + 0.25))
     edges += np.sinc(time / 2 - 0.25) * np.cos(np.pi * (time - 0.25))

@@ -44,6 +44,12 @@ parameters:
   label: Silence (s)
   dtype: real
   default: '0'
+- id: live
+  label: Between Packets
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Nothing, Silence (live)]
 
 inputs:
 - domain: message
@@ -59,10 +65,10 @@ templates:
   imports: from gnuradio import uwa
   make: uwa.modem_tx('${profile}', ${code}, baseband=${baseband}, sample_rate=${sample_rate},
     carrier=${carrier}, symbol_rate=${symbol_rate}, level_dbfs=${level_dbfs},
-    silence_s=${silence_s})
+    silence_s=${silence_s}, live=${live})
 
 documentation: |
-  Sends each PDU of up to 764 bytes (2300 in fast) as one packet.
+  Sends each PDU of up to 764 bytes (2300 in fast) as one packet. Text from a Message Edit Box goes as UTF-8.
 
   Profile: sea carries 3000 bit/s, robust 400 through more noise and longer echoes, fast 9000 on a good link, and air 1000 in a room.
 
@@ -73,5 +79,7 @@ documentation: |
   Level: the peak that no sample passes.
 
   Silence: before the first packet and after the last. A sound card needs 0.5 s.
+
+  Between Packets: silence keeps a sound card or a radio running while no message waits. Something must then set the pace.
 
 file_format: 1

@@ -12,13 +12,13 @@ UWA_BEGIN_DECLS
 
 /** The sub-channels of the link's polar code: its n, rounded up to a power of two. 0 for another
  * code. */
-UWA_API size_t uwa_construction_size(const uwa_link *link);
+UWA_API size_t uwa_construction_size(const uwa_sim_link *link);
 
 /**
  * Adds a run's frames to sums[2 size], on the equaliser's first pass. Node 1 is the channel, and
  * the children of node i are 2 i and 2 i + 1.
  */
-UWA_API uwa_status uwa_construction_survey(uwa_link *link, const uwa_run *run, double *sums,
+UWA_API uwa_status uwa_construction_survey(uwa_sim_link *link, const uwa_run *run, double *sums,
                                            uwa_error *error);
 
 /**

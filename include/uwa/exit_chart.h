@@ -17,14 +17,15 @@ typedef enum {
 } uwa_exit_pair;
 
 /** What the first @p part (0) or the second (1) gives, for Gaussian priors that hold @p prior. */
-UWA_API uwa_status uwa_exit_transfer(uwa_link *link, uwa_exit_pair pair, size_t part, double prior,
-                                     const uwa_run *run, double *information, uwa_error *error);
+UWA_API uwa_status uwa_exit_transfer(uwa_sim_link *link, uwa_exit_pair pair, size_t part,
+                                     double prior, const uwa_run *run, double *information,
+                                     uwa_error *error);
 
 /** The most turns that the pair takes on a frame: two for each iteration, or pass. */
-UWA_API size_t uwa_exit_turns(const uwa_link *link, uwa_exit_pair pair);
+UWA_API size_t uwa_exit_turns(const uwa_sim_link *link, uwa_exit_pair pair);
 
 /** information[turns]: what each turn gives when the two really work on each other's output. */
-UWA_API uwa_status uwa_exit_trajectory(uwa_link *link, uwa_exit_pair pair, const uwa_run *run,
+UWA_API uwa_status uwa_exit_trajectory(uwa_sim_link *link, uwa_exit_pair pair, const uwa_run *run,
                                        double *information, uwa_error *error);
 
 UWA_END_DECLS

@@ -4,6 +4,7 @@
 #ifndef UWA_MODEM_H
 #define UWA_MODEM_H
 
+#include <uwa/envelope.h>
 #include <uwa/response.h>
 #include <uwa/spec.h>
 
@@ -57,9 +58,15 @@ UWA_API uwa_status uwa_modem_tx_create(uwa_modem_tx **tx, const uwa_modem_config
 UWA_API void uwa_modem_tx_destroy(uwa_modem_tx *tx);
 UWA_API const uwa_modem_tx_info *uwa_modem_tx_get_info(const uwa_modem_tx *tx);
 
-/** Starts a packet of payload[length], in place of any that is not yet read to its end. */
+/**
+ * Starts a packet of payload[length], in place of any that is not yet read to its end.
+ * @param envelope NULL for none
+ */
 UWA_API uwa_status uwa_modem_tx_load(uwa_modem_tx *tx, const uint8_t *payload, size_t length,
-                                     uwa_error *error);
+                                     const uwa_envelope *envelope, uwa_error *error);
+
+/** How long a packet of so many bytes, up to `max_payload`, lasts with the silence after it. */
+UWA_API double uwa_modem_tx_seconds(const uwa_modem_tx *tx, size_t length);
 
 /** Writes the packet's next samples, up to @p room, and tells how many; 0 at its end. */
 UWA_API size_t uwa_modem_tx_read(uwa_modem_tx *tx, void *samples, size_t room);
@@ -83,9 +90,11 @@ typedef struct {
     uwa_packet_status status;
     const uint8_t *payload; /**< [length]; NULL unless the status is UWA_PACKET_OK */
     size_t length;
-    const uwa_profile *profile; /**< NULL if no header told of one */
-    double time_s;              /**< when its strongest arrival began */
+    const uwa_envelope *envelope; /**< NULL if it had none */
+    const uwa_profile *profile;   /**< NULL if no header told of one */
+    double time_s;                /**< when its strongest arrival began */
     double duration_s;
+    double age_s;          /**< the input that has been taken since `time_s` */
     double snr_db;         /**< in the band: the mean of the hydrophones that hear it */
     double speed_m_per_s;  /**< its mean, positive when closing; a clock error looks the same */
     double offset_hz;      /**< on baseband: the carrier's shift, less what that speed explains */

@@ -32,7 +32,7 @@ UWA_API uwa_status uwa_run_trials(uwa_trial *trial, void *context, const uwa_run
                                   uwa_counts *counts, uwa_error *error);
 
 /** A coded link on symbols or on bits. With two transmitters it uses Alamouti's code. */
-typedef struct uwa_link uwa_link;
+typedef struct uwa_sim_link uwa_sim_link;
 
 typedef struct {
     const char *code;
@@ -43,28 +43,28 @@ typedef struct {
     unsigned quantize;      /**< see uwa_quantize(); at most 16 */
     const uwa_options *channel_options;
     const char *estimate; /**< see uwa_estimation_named(); NULL: the receiver knows the channel */
-} uwa_link_config;
+} uwa_sim_link_config;
 
 typedef struct {
     const char *code, *channel, *equalizer; /**< with every default filled in */
     size_t frame_bits; /**< of message; codewords that share a block are one frame */
     double rate;       /**< of the code */
     uwa_isa isa;
-} uwa_link_info;
+} uwa_sim_link_info;
 
-UWA_API uwa_status uwa_link_create(uwa_link **link, const uwa_link_config *config,
-                                   uwa_error *error);
-UWA_API void uwa_link_destroy(uwa_link *link);
-UWA_API const uwa_link_info *uwa_link_get_info(const uwa_link *link);
+UWA_API uwa_status uwa_sim_link_create(uwa_sim_link **link, const uwa_sim_link_config *config,
+                                       uwa_error *error);
+UWA_API void uwa_sim_link_destroy(uwa_sim_link *link);
+UWA_API const uwa_sim_link_info *uwa_sim_link_get_info(const uwa_sim_link *link);
 
 /** Eb is the energy sent per message bit; prefixes do not count. From -100 to 100 dB. */
-UWA_API uwa_status uwa_link_set_ebn0(uwa_link *link, double ebn0_db, uwa_error *error);
+UWA_API uwa_status uwa_sim_link_set_ebn0(uwa_sim_link *link, double ebn0_db, uwa_error *error);
 
 /** The uwa_trial of a link, which is its context. */
-UWA_API uwa_trial uwa_link_trial;
+UWA_API uwa_trial uwa_sim_link_trial;
 
 /** The larger of the link's uwa_limits in dB, or NaN if it has none. */
-UWA_API double uwa_link_limit_db(uwa_link *link);
+UWA_API double uwa_sim_link_limit_db(uwa_sim_link *link);
 
 UWA_END_DECLS
 #endif

@@ -13,10 +13,12 @@
 #include <uwa/field.h>
 #include <uwa/front_end.h>
 #include <uwa/interleaver.h>
+#include <uwa/link.h>
 #include <uwa/mimo.h>
 #include <uwa/modem.h>
 #include <uwa/power_meter.h>
 #include <uwa/simulation.h>
+#include <uwa/sounder.h>
 #include <uwa/transfer.h>
 #include <uwa/turbo_loop.h>
 #include <uwa/unwarper.h>
@@ -32,7 +34,7 @@ struct destroyer {
     void operator()(uwa_codec *object) const { uwa_codec_destroy(object); }
     void operator()(uwa_equalizer *object) const { uwa_equalizer_destroy(object); }
     void operator()(uwa_framing *object) const { uwa_framing_destroy(object); }
-    void operator()(uwa_link *object) const { uwa_link_destroy(object); }
+    void operator()(uwa_sim_link *object) const { uwa_sim_link_destroy(object); }
     void operator()(uwa_mimo_rx *object) const { uwa_mimo_rx_destroy(object); }
     void operator()(uwa_mimo_tx *object) const { uwa_mimo_tx_destroy(object); }
     void operator()(uwa_modem_rx *object) const { uwa_modem_rx_destroy(object); }
@@ -43,6 +45,8 @@ struct destroyer {
     void operator()(uwa_detector *object) const { uwa_detector_destroy(object); }
     void operator()(uwa_front_end *object) const { uwa_front_end_destroy(object); }
     void operator()(uwa_unwarper *object) const { uwa_unwarper_destroy(object); }
+    void operator()(uwa_link *object) const { uwa_link_destroy(object); }
+    void operator()(uwa_sounder *object) const { uwa_sounder_destroy(object); }
     void operator()(uwa_turbo_loop *object) const { uwa_turbo_loop_destroy(object); }
 };
 
@@ -119,9 +123,13 @@ inline uwa_constellation constellation(const std::string &modulation)
 //! By the names that metadata, NumPy and JSON give them.
 inline std::vector<std::pair<const char *, double>> measurements_of(const uwa_packet &packet)
 {
-    return {{"time_s", packet.time_s},       {"duration_s", packet.duration_s},
-            {"snr_db", packet.snr_db},       {"speed_m_per_s", packet.speed_m_per_s},
-            {"offset_hz", packet.offset_hz}, {"delay_spread_s", packet.delay_spread_s}};
+    return {{"time_s", packet.time_s},
+            {"duration_s", packet.duration_s},
+            {"age_s", packet.age_s},
+            {"snr_db", packet.snr_db},
+            {"speed_m_per_s", packet.speed_m_per_s},
+            {"offset_hz", packet.offset_hz},
+            {"delay_spread_s", packet.delay_spread_s}};
 }
 
 //! [segments][taps], at the best hydrophone.

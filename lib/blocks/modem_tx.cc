@@ -1,5 +1,6 @@
 #include "modem.h"
 
+#include <cmath>
 #include <cstring>
 #include <deque>
 #include <utility>
@@ -9,17 +10,24 @@ namespace gr::uwa
 namespace
 {
 
+constexpr double live_buffer_s = 0.02;
+constexpr long page = 1024; // items: GNU Radio warns of a buffer that it has to round
+
 class modem_tx_impl : public modem_tx
 {
 public:
-    modem_tx_impl(const modem_settings &settings, double level_dbfs, double silence_s)
+    modem_tx_impl(const modem_settings &settings, double level_dbfs, double silence_s, bool live)
         : modem_tx("uwa_modem_tx", streams(0, 0), streams(1, modem_item_size(settings))),
-          d_item_size(modem_item_size(settings))
+          d_item_size(modem_item_size(settings)),
+          d_live(live)
     {
         if (!(silence_s >= 0 && silence_s <= 3600))
             throw std::invalid_argument("silence_s must be from 0 to 3600 seconds");
         d_tx = create_modem(uwa_modem_tx_create, settings, level_dbfs);
         d_silence = size_t(silence_s * info().sample_rate);
+        if (live)
+            set_max_output_buffer(page *
+                                  long(std::ceil(live_buffer_s * info().sample_rate / page)));
         handle_messages(pmt::mp("pdus"), [this](const pmt::pmt_t &pdu) { enqueue(pdu); });
     }
 
@@ -44,6 +52,8 @@ public:
                 start_next_packet();
             else if (finished() && std::exchange(d_sounding, false))
                 d_zeros = d_silence;
+            else if (d_live && !finished())
+                d_zeros = size_t(room);
             else
                 return finished() ? WORK_DONE : 0;
         }
@@ -52,39 +62,39 @@ public:
 private:
     const uwa_modem_tx_info &info() const { return *uwa_modem_tx_get_info(d_tx.get()); }
 
-    void enqueue(const pmt::pmt_t &pdu)
+    void enqueue(const pmt::pmt_t &value)
     {
-        if (!pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu)))
-            drop("the message is not a PDU of bytes");
-        else if (pmt::length(pmt::cdr(pdu)) > max_payload())
-            drop("a packet holds at most " + std::to_string(max_payload()) +
-                 " bytes: split the data");
+        message next = message_of(value);
+        const size_t most = max_payload() - (envelope_in(next.metadata) ? UWA_ENVELOPE_SIZE : 0);
+        if (next.bytes.size() > most)
+            drop("a packet holds at most " + std::to_string(most) + " bytes: split the data");
         else if (d_queue.size() == max_queued)
             drop("the queue is full, with " + std::to_string(max_queued) +
                  " packets: send more slowly");
         else
-            d_queue.push_back(pdu);
+            d_queue.push_back(std::move(next));
     }
 
     void start_next_packet()
     {
-        const pmt::pmt_t pdu = d_queue.front();
+        const message next = std::move(d_queue.front());
         d_queue.pop_front();
-        const std::vector<uint8_t> payload = pmt::u8vector_elements(pmt::cdr(pdu));
+        const std::optional<uwa_envelope> envelope = envelope_in(next.metadata);
         uwa_error error;
-        if (uwa_modem_tx_load(d_tx.get(), payload.data(), payload.size(), &error) != UWA_OK) {
+        if (uwa_modem_tx_load(d_tx.get(), next.bytes.data(), next.bytes.size(),
+                              envelope ? &*envelope : nullptr, &error) != UWA_OK) {
             drop(error.message);
             return;
         }
         d_sent++;
-        d_zeros = std::exchange(d_sounding, true) ? 0 : d_silence;
-        add_item_tag(0, nitems_written(0) + d_zeros, pmt::mp("packet"), metadata_of(pdu),
-                     alias_pmt());
+        d_zeros = std::exchange(d_sounding, true) || d_live ? 0 : d_silence;
+        add_item_tag(0, nitems_written(0) + d_zeros, pmt::mp("packet"), next.metadata, alias_pmt());
     }
 
     const size_t d_item_size;
+    const bool d_live;
     kernel::owner<uwa_modem_tx> d_tx;
-    std::deque<pmt::pmt_t> d_queue;
+    std::deque<message> d_queue;
     size_t d_silence = 0, d_zeros = 0;
     std::atomic<uint64_t> d_sent{0};
     bool d_sounding = false;
@@ -92,9 +102,10 @@ private:
 
 } // namespace
 
-modem_tx::sptr modem_tx::make(const modem_settings &settings, double level_dbfs, double silence_s)
+modem_tx::sptr modem_tx::make(const modem_settings &settings, double level_dbfs, double silence_s,
+                              bool live)
 {
-    return gnuradio::make_block_sptr<modem_tx_impl>(settings, level_dbfs, silence_s);
+    return gnuradio::make_block_sptr<modem_tx_impl>(settings, level_dbfs, silence_s, live);
 }
 
 } // namespace gr::uwa

@@ -1,9 +1,12 @@
 """Fixtures: the command, a folder to work in, and outside data."""
 
+import contextlib
 import json
 import os
 import pathlib
+import shutil
 import subprocess
+import time
 
 import pytest
 from hypothesis import settings
@@ -59,3 +62,51 @@ def examples(outside_data):
     content = json.loads((outside_data / "worked-examples.json").read_text())
     listed = content["examples"] + content["derived_vectors"]
     return {e["id"]: (e["input"], e.get("recomputed", e.get("output"))) for e in listed}
+
+
+@pytest.fixture
+def private_home(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("HOME", "XDG_RUNTIME_DIR"):
+        monkeypatch.setenv(name, str(tmp_path))
+    monkeypatch.setenv("GRC_BLOCKS_PATH", str(ROOT / "grc"))
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+
+
+@pytest.fixture
+def pulse(private_home, tmp_path_factory, monkeypatch):
+    """A sound server of the test's own. What the card "pulse" plays, it also records."""
+    if not shutil.which("pulseaudio"):
+        pytest.skip("pulseaudio is not installed")
+    place = tmp_path_factory.mktemp("pa") / "sock"
+    monkeypatch.setenv("XDG_RUNTIME_DIR", str(place.parent))
+    options = "-n --daemonize=no --exit-idle-time=-1 --use-pid-file=no --disable-shm=yes".split()
+    options += ["-L", "module-null-sink sink_name=loop rate=48000 channels=1 format=float32le"]
+    options += ["-L", f"module-native-protocol-unix socket={place} auth-anonymous=1"]
+    with subprocess.Popen(["pulseaudio", *options], stderr=subprocess.DEVNULL) as server:
+        while not place.exists():
+            assert server.poll() is None
+            time.sleep(0.01)
+        monkeypatch.setenv("PULSE_SERVER", f"unix:{place}")
+        monkeypatch.setenv("PULSE_SINK", "loop")
+        monkeypatch.setenv("PULSE_SOURCE", "loop.monitor")
+        yield server
+        server.kill()
+
+
+@pytest.fixture
+def start(command):
+    """Starts uwa, and gives the process with its first line, which says that it is ready."""
+    with contextlib.ExitStack() as stack:
+
+        def started(*words):
+            pipes = dict(stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+            process = stack.enter_context(
+                subprocess.Popen([command.path, *map(str, words)], **pipes)
+            )
+            stack.callback(process.kill)
+            process.greeting = process.stdout.readline()
+            assert "listening" in process.greeting, process.stderr.read()
+            return process
+
+        yield started

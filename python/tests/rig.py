@@ -1,7 +1,10 @@
-"""What the tests of codes share."""
+"""What the tests of codes and of blocks share."""
+
+import threading
 
 import numpy as np
 from gnuradio import blocks, gr, uwa
+from gnuradio.uwa.messages import MessageSink
 from gnuradio.uwa.simulation import intervals
 
 SURE = 0.999
@@ -49,3 +52,16 @@ def check_outside_curve(folder, name, ebn0_db, code, channel="awgn", frame_error
     low, high = intervals.binomial(int(errors), int(frames), SURE)
     ours = point_of(code, ebn0_db, channel, frame_errors=frame_errors).fer_interval(SURE)
     assert ours[0] < high and low < ours[1]
+
+
+def finish(graph, **options):
+    runner = threading.Thread(target=graph.run, kwargs=options, daemon=True)
+    runner.start()
+    runner.join(60)
+    assert not runner.is_alive(), "the flowgraph did not end"
+
+
+def collect(graph, block, port):
+    messages = []
+    graph.msg_connect(block, port, MessageSink("collector", messages.append), "pdus")
+    return messages

@@ -1,14 +1,14 @@
 """The blocks in flowgraphs. Every graph must end by itself."""
 
 import gc
-import threading
 import time
 
 import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, fec, gr, uwa
-from gnuradio.uwa.messages import MessageSink, MessageSource, bytes_of, pdu_of, samples_of
+from gnuradio.uwa.messages import MessageSource, bytes_of, pdu_of, samples_of
+from rig import collect, finish
 
 CODE = uwa.Code("ldpc:n=576")
 SOURCES = {
@@ -35,24 +35,11 @@ def tags_of(sink, key):
     return {t.offset: pmt.to_python(t.value) for t in sink.tags() if str(t.key) == key}
 
 
-def finish(graph, **options):
-    runner = threading.Thread(target=graph.run, kwargs=options, daemon=True)
-    runner.start()
-    runner.join(60)
-    assert not runner.is_alive(), "the flowgraph did not end"
-
-
 def run(values, *chain, tags=(), sink=blocks.vector_sink_b, **options):
     graph, end = gr.top_block(), sink()
     graph.connect(source_of(values, tags), *chain, end)
     finish(graph, **options)
     return end
-
-
-def collect(graph, block, port):
-    messages = []
-    graph.msg_connect(block, port, MessageSink("collector", messages.append), "pdus")
-    return messages
 
 
 def run_messages(messages, block):
@@ -295,7 +282,7 @@ def test_error_counter_counts_bits_and_frames():
 @pytest.mark.parametrize("baseband, sample_rate", [(False, 48000), (True, 10000)])
 def test_the_modem_loses_no_pdu(baseband, sample_rate):
     payloads = [np.random.default_rng(n).bytes(n % 70) for n in range(150)]
-    messages = [pmt.intern("text"), pdu_of(bytes(765))] + [pdu_of(payload) for payload in payloads]
+    messages = [pmt.from_long(3), pdu_of(bytes(765))] + [pdu_of(payload) for payload in payloads]
     settings = dict(baseband=baseband, sample_rate=sample_rate)
     graph, source = gr.top_block(), MessageSource("source", messages)
     tx, rx = uwa.modem_tx(**settings), uwa.modem_rx(**settings)

@@ -4,7 +4,6 @@ import os
 import pathlib
 import re
 import runpy
-import subprocess
 import sys
 
 import numpy as np
@@ -12,62 +11,18 @@ import pytest
 import samples
 import soundfile
 import yaml
+from companion import EXAMPLES, compile_example, run, run_until
 from conftest import ROOT
 from gnuradio import uwa
 
-EXAMPLES = ROOT / "examples"
 DEFINITIONS = [yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*.block.yml"))]
 
 
-@pytest.fixture(autouse=True)
-def private_home(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for name in ("HOME", "XDG_RUNTIME_DIR"):
-        monkeypatch.setenv(name, str(tmp_path))
-    monkeypatch.setenv("GRC_BLOCKS_PATH", str(ROOT / "grc"))
-    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
-
-
-def run(*words):
-    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, timeout=120)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def compile_example(name, **states):
-    graph = yaml.safe_load((EXAMPLES / f"{name}.grc").read_text())
-    for block in graph["blocks"]:
-        block["states"]["state"] = states.get(block["name"], block["states"]["state"])
-    pathlib.Path("copy.grc").write_text(yaml.safe_dump(graph))
-    run("grcc", "-o", ".", "copy.grc")
-    return f"{name}.py"
-
-
-def run_until(name, setup, condition):
-    """Runs a compiled flowgraph that never ends until a condition holds, then prints its errors."""
-    return run(
-        sys.executable,
-        "-c",
-        f"""
-import os, time
-from PyQt5 import Qt
-from {name} import {name}
-application = Qt.QApplication([])
-graph = {setup}
-graph.start()
-while not ({condition}):
-    application.processEvents()
-    time.sleep(0.01)
-graph.stop()
-graph.wait()
-print(hasattr(graph, "errors") and graph.errors.fer(), flush=True)
-os._exit(0)
-""",
-    ).split()[-1]
+pytestmark = pytest.mark.usefixtures("private_home")
 
 
 def test_every_example_is_run_here():
-    tests = pathlib.Path(__file__).read_text()
+    tests = "".join(path.read_text() for path in ROOT.glob("python/tests/test_*.py"))
     for example in EXAMPLES.glob("*.*"):
         assert re.search(rf'compile_example\("{example.stem}"|"{example.name}"', tests)
 

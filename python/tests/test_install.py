@@ -67,3 +67,9 @@ def test_python_snippets_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for snippet in snippets("python"):
         run(sys.executable, "-c", snippet)
+
+
+def test_the_firmware_example_needs_libuwa_alone(prefix):
+    flags = shlex.split(run("pkg-config", "--cflags", "--libs", "uwa"))
+    run("cc", "-std=c11", "-Wall", "-Wextra", "-Werror", ROOT / "examples" / "firmware.c", *flags)
+    assert run("./a.out").startswith("7 bytes from station 7")

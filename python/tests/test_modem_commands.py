@@ -172,9 +172,8 @@ def test_the_band_can_be_moved(command):
     sound, rate = soundfile.read("tx.wav")
     hertz, density = scipy.signal.welch(sound, rate, nperseg=4096)
     assert rate == 96000 and density[abs(hertz - 27000) > 3750].sum() < 1e-4 * density.sum()
-    command(
-        *"channel tx.wav -o rx.wav --model psvg --snr 4 --speed -4 --carrier 27000 --band 7500".split()
-    )
+    sea = "--model psvg --snr 4 --speed -4 --carrier 27000 --band 7500"
+    command("channel", "tx.wav", "-o", "rx.wav", *sea.split())
     packets = command.json("receive", "rx.wav", "-o", "copy", *band)["packets"]
     assert received() == data and abs(packets[0]["speed_m_per_s"] + 4) < 0.1
 

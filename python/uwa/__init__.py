@@ -20,6 +20,7 @@ from ._native import (
     framer,
     instruction_sets,
     interleaver,
+    link,
     mapper,
     mimo_rx,
     mimo_tx,
@@ -38,6 +39,7 @@ from .arrays.equalizer import Equalized, Equalizer
 from .arrays.interleaver import Interleaver
 from .arrays.mimo import Mimo, MimoFrame
 from .arrays.modem import Modem, Packet
+from .arrays.sounder import Sounder, Sounding
 from .arrays.trellis import Trellis
 from .arrays.turbo_loop import Estimate, Estimator, Received, TurboLoop
 from .code import Caution, Code
@@ -47,6 +49,7 @@ from .simulation import simulate
 from .simulation.construction import construct
 from .simulation.exit_chart import Exchange, ExitChart
 from .simulation.results import Curve, Point, Results
+from .text_widget import text_display
 from .transfer import file_receiver, file_sender
 
 __version__: str = _native.VERSION
@@ -85,6 +88,8 @@ __all__ = [
     "Received",
     "ReedSolomon",
     "Results",
+    "Sounder",
+    "Sounding",
     "Trellis",
     "TurboLoop",
     "ber_curve",
@@ -103,6 +108,7 @@ __all__ = [
     "framer",
     "instruction_sets",
     "interleaver",
+    "link",
     "mapper",
     "mimo_rx",
     "mimo_tx",
@@ -111,6 +117,7 @@ __all__ = [
     "pdu_decoder",
     "pdu_encoder",
     "simulate",
+    "text_display",
     "turbo_equalizer",
     "uncoded_ber",
     "undo_motion",

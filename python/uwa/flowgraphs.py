@@ -1,48 +1,16 @@
 """Files through the modem: flowgraphs of the blocks that Companion offers."""
 
-import sys
-import threading
 from dataclasses import dataclass, field
-from typing import Any, Callable, Mapping, Optional
+from typing import Any, Callable, Mapping, Optional, Union
 
 import pmt
 from gnuradio import gr
 
-from . import _native
+from . import _native, ends
 from .code import Code
-from .formats import files, sound
+from .formats import files, radio
 from .messages import MessageSink
 from .transfer import Unfinished, file_receiver, file_sender
-
-FULL_SCALE = 0.999  # leaves room for rounding to integers
-
-
-def run_to_end(graph: Any, title: str, share_done: Callable[[], float]) -> None:
-    """Runs to the end, with progress on a terminal. Unlike top_block.run, it raises on Ctrl-C."""
-    ended = threading.Event()
-
-    def wait() -> None:
-        graph.wait()
-        ended.set()
-
-    bar = None
-    graph.start()
-    threading.Thread(target=wait, daemon=True).start()
-    try:
-        while not ended.wait(0.5):
-            if bar is None and sys.stderr.isatty():
-                from tqdm import tqdm
-
-                bar = tqdm(
-                    total=1.0, desc=title, leave=False, bar_format="{l_bar}{bar}| {remaining}"
-                )
-            if bar is not None:
-                bar.update(min(share_done(), 1.0) - bar.n)
-    finally:
-        graph.stop()
-        ended.wait()
-        if bar is not None:
-            bar.close()
 
 
 @dataclass(frozen=True)
@@ -58,28 +26,33 @@ class Sent:
 
 def send(
     path: files.Path,
-    output: files.Path,
+    output: Optional[files.Path],
     *,
+    device: Optional[str] = None,
     profile: str = "sea",
     code: str = "",
     redundancy: float = 0.0,
     **settings: float,
 ) -> Sent:
-    """Turns a file into a 16-bit recording. `settings` are keywords of modem_tx."""
-    files.check_distinct(path, output)
-    modem = _native.modem_tx(profile, code and Code(code), **settings)
+    """Turns a file into a recording, or plays it. `settings` are keywords of modem_tx."""
+    baseband = output is not None and radio.is_named(output)
+    if output is not None:
+        files.check_distinct(path, output)
+    if baseband and device is not None:
+        raise ValueError("a sound card cannot play a radio's samples: write a .wav beside it")
+    silence_s = 0 if device is None else ends.CARD_SILENCE_S
+    modem = _native.modem_tx(
+        profile, code and Code(code), baseband=baseband, silence_s=silence_s, **settings
+    )
     sender = file_sender(path, packet_size=modem.max_payload(), redundancy=redundancy)
-    with sound.create_recording(output, int(modem.sample_rate())) as recording:
-        sink = sound.SoundSink(recording, FULL_SCALE)
-        graph = gr.top_block()
-        graph.msg_connect(sender, "pdus", modem, "pdus")
-        graph.connect(modem, sink)
-        run_to_end(graph, "sending", lambda: float(modem.packets_sent() / sender.packets))
-        if sink.error:
-            raise sink.error
-        if modem.dropped():
-            raise ValueError("some packets could not be sent: split the file")
-    return Sent(sender.size, sender.packets, sink.position / modem.sample_rate())
+    graph, rate = gr.top_block(), modem.sample_rate()
+    graph.msg_connect(sender, "pdus", modem, "pdus")
+    samples = ends.play(
+        graph, modem, rate, output, device, lambda: float(modem.packets_sent() / sender.packets)
+    )
+    if modem.dropped():
+        raise MemoryError
+    return Sent(sender.size, sender.packets, samples / rate - 2 * silence_s)
 
 
 @dataclass
@@ -92,49 +65,43 @@ class Received:
     skipped: int = 0  # whole files for which the output had no room
     foreign: int = 0  # good packets that were no part of a file
     damaged_after_s: Optional[float] = None
+    peak_dbfs: Optional[float] = None  # of a sound card
     complete: bool = False
 
 
 def receive(
-    path: files.Path,
+    origin: Union[files.Path, ends.Origin],
     output: files.Path,
     *,
     code: str = "",
     equalizer: str = "",
     partial: bool = False,
     listeners: Mapping[str, Callable[[Any], None]] = {},
-    inspect: Optional[Callable[[Any], None]] = None,
+    prepare: Callable[[ends.Input], None] = lambda heard: None,
     **settings: float,
 ) -> Received:
-    """Recovers files from a recording. `settings` are keywords of modem_rx.
+    """Recovers files from a recording or a sound card. `settings` are keywords of modem_rx.
 
-    `listeners` are called with the messages of those of its ports, and `inspect` with the open
-    recording at the end.
+    `listeners` are called with the messages of those of its ports, and `prepare` with the input.
     """
-    files.check_distinct(path, output)
+    origin = origin if isinstance(origin, ends.Origin) else ends.Origin(origin)
+    files.check_distinct(origin.path or "-", output)
     result = Received()
-    with sound.open_recording(path) as recording:
-        modem = _native.modem_rx(
-            "sea",
-            code,
-            equalizer,
-            sample_rate=recording.samplerate,
-            hydrophones=recording.channels,
-            **settings,
+    with ends.open_input(origin) as heard:
+        settings.update(
+            sample_rate=heard.sample_rate, baseband=heard.is_baseband, hydrophones=heard.channels
         )
-        source, receiver = sound.SoundSource(recording), file_receiver(output, verbose=False)
-        graph = gr.top_block()
-        for index in range(recording.channels):
-            graph.connect((source, index), (modem, index))
-        graph.msg_connect(modem, "pdus", receiver, "pdus")
+        modem = _native.modem_rx("sea", code, equalizer, **settings)
+        receiver = file_receiver(output, verbose=False)
+        heard.connect(modem)
+        heard.graph.msg_connect(modem, "pdus", receiver, "pdus")
         log = ("reports", lambda report: result.packets.append(pmt.to_python(report)))
         for port, listener in (log, *listeners.items()):
-            graph.msg_connect(modem, port, MessageSink(f"uwa_{port}", listener), "pdus")
-        run_to_end(graph, "receiving", lambda: float(source.position / max(recording.frames, 1)))
-        if inspect:
-            inspect(recording)
-        if source.broken:
-            result.damaged_after_s = source.position / recording.samplerate
+            heard.graph.msg_connect(modem, port, MessageSink(f"uwa_{port}", listener), "pdus")
+        prepare(heard)
+        heard.run(lambda: bool(receiver.error or (receiver.files and not receiver.numbered)))
+        result.damaged_after_s = heard.damaged_after_s
+        result.peak_dbfs = heard.level.loudest_dbfs if heard.level else None
     if receiver.error:
         raise receiver.error
     result.files, result.unfinished = receiver.files, receiver.unfinished()

@@ -10,8 +10,8 @@ from gnuradio import gr
 from . import _native
 from .arrays.channel import check_band
 from .definition import define
+from .ends import FULL_SCALE, run_to_end
 from .families import PROFILES
-from .flowgraphs import FULL_SCALE, run_to_end
 from .formats import files, sound
 
 _MAX_OUTPUTS = 64

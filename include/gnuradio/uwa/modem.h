@@ -17,18 +17,20 @@ struct modem_settings {
 };
 
 /*!
- * \brief Sends each PDU of bytes on the port `pdus` as one packet.
+ * \brief Sends each PDU of bytes, or text, on the port `pdus` as one packet.
  *
  * No sample passes \p level_dbfs. A packet's first sample has the tag `packet`, with the PDU's
  * metadata. \p silence_s seconds of zeros go before the first packet and after the last, which a
- * sound card needs.
+ * sound card needs. If \p live, it gives silence between packets, and buffers little.
+ *
+ * Metadata with a `source` or a `destination` becomes the packet's uwa_envelope, by its names.
  */
 class GR_UWA_API modem_tx : public block
 {
 public:
     using sptr = std::shared_ptr<modem_tx>;
     static sptr make(const modem_settings &settings = {}, double level_dbfs = -6,
-                     double silence_s = 0);
+                     double silence_s = 0, bool live = false);
     //! PDUs past this many waiting are dropped. The largest file's parts, which come at once, fit.
     static constexpr size_t max_queued = 1 << 16;
 

@@ -169,6 +169,12 @@ static inline float uwa_noise_floor(const float *powers, size_t count, size_t ro
     return level;
 }
 
+/* For qsort(). */
+static inline int uwa_compare_floats(const void *a, const void *b)
+{
+    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
+}
+
 /* Limits a value to +-limit, and takes NaN as 0. */
 static inline float uwa_saturate(float value, float limit)
 {

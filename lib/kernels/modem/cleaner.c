@@ -100,11 +100,6 @@ static void analyse(uwa_cleaner *self, const uwa_complex *in, const uwa_expectat
         excess[k] *= scale;
 }
 
-static int compare_floats(const void *a, const void *b)
-{
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 static float weight_of(float excess, float threshold)
 {
     return 1 / (1 + (excess > threshold ? excess - threshold : 0));
@@ -128,7 +123,7 @@ static void whiten(const uwa_cleaner *self, bool is_blind, float *weight)
         for (size_t k = 0; k < bins; k++)
             level[k] = sum[k] / (float)self->frames;
     }
-    qsort(sum, bins, sizeof *sum, compare_floats);
+    qsort(sum, bins, sizeof *sum, uwa_compare_floats);
     const float quiet = is_blind ? uwa_noise_floor(level, bins, 4)
                                  : fmaxf(sum[bins / 3] / (float)self->frames, least_quiet);
     const float threshold = 1 + 3 / sqrtf((float)self->frames) + (is_blind ? echo_ripple : 0);

@@ -21,7 +21,7 @@ static uwa_observation observe(const uwa_complex *mean, const float *variance, v
 static bool crc_holds(const uint8_t *message, void *reader)
 {
     uwa_demodulator *self = ((uwa_frame_reader *)reader)->owner;
-    return uwa_packet_format_read(&self->format, &self->header, message) != NULL;
+    return uwa_packet_format_read(&self->format, &self->header, message).bytes != NULL;
 }
 
 static void close_reader(uwa_frame_reader *reader)
@@ -183,9 +183,12 @@ uwa_status uwa_demodulator_read_payload(uwa_demodulator *self, const uwa_recordi
 {
     uwa_turbo_result result;
     UWA_TRY(read_frame(self, &self->payload, recording, &result, packet, error));
-    packet->payload = uwa_packet_format_read(&self->format, &self->header, result.message);
+    const uwa_message message =
+        uwa_packet_format_read(&self->format, &self->header, result.message);
+    packet->payload = message.bytes;
+    packet->envelope = message.envelope;
     packet->status = packet->payload ? UWA_PACKET_OK : UWA_PACKET_DAMAGED;
-    packet->length = packet->payload ? self->header.length : 0;
+    packet->length = message.length;
     packet->speed_m_per_s *= packet->profile->sound_speed;
     packet->iterations = result.passes;
     packet->symbols = result.symbols;

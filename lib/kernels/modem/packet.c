@@ -5,6 +5,7 @@
 #include "core/error.h"
 #include "core/maths.h"
 #include "core/random.h"
+#include "modem/envelope.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -191,8 +192,9 @@ uwa_header uwa_header_read(const uint8_t bits[UWA_HEADER_BITS])
 uwa_packet_status uwa_packet_format_check(const uwa_packet_format *format, const uwa_header *header,
                                           size_t opening)
 {
-    if (header->version != UWA_WAVEFORM_VERSION || header->flags != 0 ||
-        header->profile >= UWA_PROFILES || uwa_schemes[header->profile].opening != opening ||
+    if (header->version != UWA_WAVEFORM_VERSION || header->flags > UWA_FLAG_ENVELOPE ||
+        (header->flags && header->length < UWA_ENVELOPE_SIZE) || header->profile >= UWA_PROFILES ||
+        uwa_schemes[header->profile].opening != opening ||
         (!header->is_custom && header->fingerprint != 0))
         return UWA_PACKET_UNSUPPORTED;
     if (header->is_custom && (!format->custom || header->fingerprint != format->fingerprint))
@@ -257,29 +259,50 @@ uwa_status uwa_packet_format_select(uwa_packet_format *format, const uwa_header 
     return UWA_OK;
 }
 
+size_t uwa_packet_format_symbols(const uwa_packet_format *format, size_t profile, size_t length)
+{
+    const uwa_scheme *scheme = &uwa_schemes[profile];
+    uwa_header header = uwa_packet_format_longest(format, profile);
+    uwa_constellation constellation = {.bits = 1};
+    header.length = uwa_min(length, header.length);
+    (void)uwa_constellation_init(&constellation, scheme->modulation, NULL);
+    const size_t data = uwa_divide_up(sent_bits(format, &header), constellation.bits);
+    return header_symbols(format, profile) + data + data / scheme->pilot_spacing;
+}
+
 uwa_status uwa_packet_format_write(uwa_packet_format *format, size_t profile,
-                                   const uint8_t *payload, size_t length, uwa_complex *symbols,
-                                   size_t *count, uwa_error *error)
+                                   const uwa_message *message, uwa_complex *symbols, size_t *count,
+                                   uwa_error *error)
 {
     uwa_header header = uwa_packet_format_longest(format, profile);
-    if (length > header.length)
+    const size_t lead = message->envelope ? UWA_ENVELOPE_SIZE : 0;
+    if (message->length > header.length - lead)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
-                        "a packet holds at most %zu bytes, not %zu: split the data", header.length,
-                        length);
-    header.length = length;
+                        "a packet holds at most %zu bytes, not %zu: split the data",
+                        header.length - lead, message->length);
+    const size_t length = header.length = lead + message->length;
+    header.flags = message->envelope ? UWA_FLAG_ENVELOPE : 0;
     UWA_TRY(uwa_packet_format_select(format, &header, error));
-    if (length > 0)
-        memcpy(format->bytes, payload, length);
-    uwa_put_field(format->bytes + length, CRC_BYTES, uwa_crc_bytes(&uwa_crc32, payload, length));
+    if (message->envelope)
+        uwa_envelope_write(message->envelope, format->bytes);
+    if (message->length > 0)
+        memcpy(format->bytes + lead, message->bytes, message->length);
+    uwa_put_field(format->bytes + length, CRC_BYTES,
+                  uwa_crc_bytes(&uwa_crc32, format->bytes, length));
     modulate(format, &format->payload, format->bytes, length + CRC_BYTES, symbols);
     *count = uwa_framing_get_info(format->payload.framing)->symbols;
     return UWA_OK;
 }
 
-const uint8_t *uwa_packet_format_read(uwa_packet_format *format, const uwa_header *header,
-                                      const uint8_t *message)
+uwa_message uwa_packet_format_read(uwa_packet_format *format, const uwa_header *header,
+                                   const uint8_t *bits)
 {
-    uwa_bits_pack(message, message_bits(header->length), format->bytes);
-    return uwa_crc_bytes(&uwa_crc32, format->bytes, header->length + CRC_BYTES) == 0 ? format->bytes
-                                                                                     : NULL;
+    uwa_bits_pack(bits, message_bits(header->length), format->bytes);
+    if (uwa_crc_bytes(&uwa_crc32, format->bytes, header->length + CRC_BYTES) != 0)
+        return (uwa_message){0};
+    if (header->flags != UWA_FLAG_ENVELOPE)
+        return (uwa_message){format->bytes, header->length, NULL};
+    format->envelope = uwa_envelope_read(format->bytes);
+    return (uwa_message){format->bytes + UWA_ENVELOPE_SIZE, header->length - UWA_ENVELOPE_SIZE,
+                         &format->envelope};
 }

@@ -13,7 +13,7 @@
 #include <uwa/codec.h>
 #include <uwa/framing.h>
 
-enum { UWA_HEADER_BITS = 48 };
+enum { UWA_HEADER_BITS = 48, UWA_FLAG_ENVELOPE = 1 };
 
 typedef struct {
     unsigned version, flags;
@@ -46,6 +46,7 @@ typedef struct {
     unsigned fingerprint;
     uint8_t *bytes, *message, *coded;
     uwa_complex *header_symbols;
+    uwa_envelope envelope;
 } uwa_packet_format;
 
 /* A user's code must suit `profile`. Release the format whether this succeeds or not. */
@@ -56,10 +57,19 @@ void uwa_packet_format_release(uwa_packet_format *format);
 /* The header of the longest packet in a profile, with the user's code if there is one. */
 uwa_header uwa_packet_format_longest(const uwa_packet_format *format, size_t profile);
 
-/* Makes the packet of payload[length] in symbols[max_symbols], and tells their count. */
+/* The symbols in a packet of so many bytes. */
+size_t uwa_packet_format_symbols(const uwa_packet_format *format, size_t profile, size_t length);
+
+typedef struct {
+    const uint8_t *bytes;
+    size_t length;
+    const uwa_envelope *envelope; /* or NULL */
+} uwa_message;
+
+/* Makes a message's packet in symbols[max_symbols], and tells their count. */
 uwa_status uwa_packet_format_write(uwa_packet_format *format, size_t profile,
-                                   const uint8_t *payload, size_t length, uwa_complex *symbols,
-                                   size_t *count, uwa_error *error);
+                                   const uwa_message *message, uwa_complex *symbols, size_t *count,
+                                   uwa_error *error);
 
 uwa_header uwa_header_read(const uint8_t bits[UWA_HEADER_BITS]);
 
@@ -71,8 +81,8 @@ uwa_packet_status uwa_packet_format_check(const uwa_packet_format *format, const
 uwa_status uwa_packet_format_select(uwa_packet_format *format, const uwa_header *header,
                                     uwa_error *error);
 
-/* The payload in the decoded message, or NULL if its CRC fails. */
-const uint8_t *uwa_packet_format_read(uwa_packet_format *format, const uwa_header *header,
-                                      const uint8_t *message);
+/* The message in the decoded bits. Its bytes are NULL if the CRC fails. */
+uwa_message uwa_packet_format_read(uwa_packet_format *format, const uwa_header *header,
+                                   const uint8_t *bits);
 
 #endif

@@ -5,8 +5,8 @@
 #ifndef UWA_MODEM_PHASE_LOCK_H
 #define UWA_MODEM_PHASE_LOCK_H
 
+#include "core/kalman.h"
 #include "modem/hydrophone.h"
-#include "modem/kalman.h"
 
 #include <uwa/framing.h>
 

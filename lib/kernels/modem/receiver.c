@@ -238,6 +238,7 @@ static const uwa_packet *report(uwa_modem_rx *self)
         packet->status = UWA_PACKET_CUT_SHORT;
     packet->time_s =
         fmax((double)(self->search[self->opening] + self->detection.peak) - LEAD, 0) / rate;
+    packet->age_s = (double)(self->end - LEAD) / rate - packet->time_s;
     const double evidence =
         pow(10, packet->snr_db / 10) * (double)uwa_openings[self->opening].preamble;
     const bool is_certain = self->stage == AT_PAYLOAD ||

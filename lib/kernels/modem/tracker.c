@@ -151,7 +151,7 @@ static float make_response(uwa_tracker *self, size_t r, size_t c)
 /* Blurs that power as the cleaner's window does: by a triangle, out to 1.5 of its bins. */
 static void find_colour(const uwa_tracker *self, float *colour)
 {
-    const size_t size = self->fft.size;
+    const size_t size = uwa_max(self->fft.size, 1);
     const size_t reach = 3 * size / (2 * (size_t)UWA_CLEANER_BINS) + 1;
     for (size_t bin = 0; bin < UWA_CLEANER_BINS; bin++) {
         const size_t centre = bin * size / UWA_CLEANER_BINS + size + size / 2;

@@ -107,17 +107,28 @@ const uwa_modem_tx_info *uwa_modem_tx_get_info(const uwa_modem_tx *tx)
     return &tx->info;
 }
 
+static size_t samples_for(const uwa_modem_tx *self, size_t symbols)
+{
+    const size_t gap = uwa_openings[uwa_schemes[self->waveform.profile].opening].gap;
+    const size_t periods = symbols + (size_t)2 * UWA_PULSE_HALF_SYMBOLS + gap;
+    return (size_t)ceil((double)periods * self->info.sample_rate / self->waveform.symbol_rate);
+}
+
+double uwa_modem_tx_seconds(const uwa_modem_tx *tx, size_t length)
+{
+    const size_t symbols = uwa_packet_format_symbols(&tx->format, tx->waveform.profile, length);
+    return (double)samples_for(tx, symbols) / tx->info.sample_rate;
+}
+
 uwa_status uwa_modem_tx_load(uwa_modem_tx *tx, const uint8_t *payload, size_t length,
-                             uwa_error *error)
+                             const uwa_envelope *envelope, uwa_error *error)
 {
     size_t count = 0;
-    UWA_TRY(uwa_packet_format_write(&tx->format, tx->waveform.profile, payload, length,
+    UWA_TRY(uwa_packet_format_write(&tx->format, tx->waveform.profile,
+                                    &(uwa_message){payload, length, envelope},
                                     tx->symbols + UWA_PULSE_HALF_SYMBOLS, &count, error));
     tx->symbol_count = UWA_PULSE_HALF_SYMBOLS + count;
-    const size_t periods = tx->symbol_count + UWA_PULSE_HALF_SYMBOLS +
-                           uwa_openings[uwa_schemes[tx->waveform.profile].opening].gap;
-    tx->sample_count =
-        (size_t)ceil((double)periods * tx->info.sample_rate / tx->waveform.symbol_rate);
+    tx->sample_count = samples_for(tx, count);
     tx->symbols_taken = tx->samples_made = 0;
     uwa_resampler_reset(tx->shaper, 0);
     return UWA_OK;

@@ -12,7 +12,7 @@ enum {
     ENOUGH = 100 /* in a sum, whose relative error is then under 0.1 */
 };
 
-size_t uwa_construction_size(const uwa_link *link)
+size_t uwa_construction_size(const uwa_sim_link *link)
 {
     const uwa_polar_code *code = uwa_polar_code_of(link->codec);
     return code ? code->size : 0;
@@ -39,7 +39,7 @@ static void fold(const uwa_polar_code *code, size_t codewords, float *rows, doub
     memset(rows, 0, (code->levels + 1) * code->size * sizeof *rows);
 }
 
-uwa_status uwa_construction_survey(uwa_link *link, const uwa_run *run, double *sums,
+uwa_status uwa_construction_survey(uwa_sim_link *link, const uwa_run *run, double *sums,
                                    uwa_error *error)
 {
     const uwa_polar_code *code = uwa_polar_code_of(link->codec);
@@ -51,7 +51,7 @@ uwa_status uwa_construction_survey(uwa_link *link, const uwa_run *run, double *s
     uwa_status status = pool.failed ? UWA_OUT_OF_MEMORY(error) : UWA_OK;
     for (uint64_t frame = 0; status == UWA_OK && frame < run->frames; frame++) {
         uwa_turbo_result heard;
-        status = uwa_link_first_pass(link, run->seed, run->first + frame, &heard, error);
+        status = uwa_sim_link_first_pass(link, run->seed, run->first + frame, &heard, error);
         for (size_t c = 0; status == UWA_OK && c < link->frame->codewords; c++) {
             take_codeword(code, heard.llr + c * code->n, link->coded + c * code->n, llr);
             UWA_DISPATCH(uwa_genie, link->info.isa)

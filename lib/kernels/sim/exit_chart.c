@@ -8,7 +8,7 @@
 
 typedef struct {
     uwa_pool pool;
-    uwa_link *link;
+    uwa_sim_link *link;
     uwa_exit_pair pair;
     const uwa_codec_info *code;
     size_t codewords, count; /* of the bits that the pair speaks of, in a frame */
@@ -20,14 +20,14 @@ typedef struct {
     uwa_turbo_result heard;
 } probe;
 
-size_t uwa_exit_turns(const uwa_link *link, uwa_exit_pair pair)
+size_t uwa_exit_turns(const uwa_sim_link *link, uwa_exit_pair pair)
 {
     if (pair == UWA_EXIT_COMPONENTS)
         return uwa_is_turbo(link->codec) ? 2 * uwa_turbo_iterations(link->codec) : 0;
     return (size_t)2 * uwa_turbo_loop_get_info(link->loop)->passes;
 }
 
-static uwa_status open_probe(probe *self, uwa_link *link, uwa_exit_pair pair, uwa_error *error)
+static uwa_status open_probe(probe *self, uwa_sim_link *link, uwa_exit_pair pair, uwa_error *error)
 {
     const uwa_codec_info *code = uwa_codec_get_info(link->codec);
     const bool is_inside = pair == UWA_EXIT_COMPONENTS;
@@ -57,7 +57,8 @@ static uwa_status open_probe(probe *self, uwa_link *link, uwa_exit_pair pair, uw
 
 static uwa_status start_frame(probe *self, const uwa_run *run, uint64_t frame, uwa_error *error)
 {
-    UWA_TRY(uwa_link_first_pass(self->link, run->seed, run->first + frame, &self->heard, error));
+    UWA_TRY(
+        uwa_sim_link_first_pass(self->link, run->seed, run->first + frame, &self->heard, error));
     if (self->pair == UWA_EXIT_COMPONENTS)
         uwa_turbo_load(self->link->codec, self->heard.llr);
     return UWA_OK;
@@ -66,7 +67,7 @@ static uwa_status start_frame(probe *self, const uwa_run *run, uint64_t frame, u
 /* As in the turbo loop, a valid codeword is certain. */
 static uwa_status decode(probe *self, const float *llr, bool resumes, uwa_error *error)
 {
-    uwa_link *link = self->link;
+    uwa_sim_link *link = self->link;
     const uwa_decoding batch = {.frames = self->codewords,
                                 .llr = llr,
                                 .calibrated = true,
@@ -93,8 +94,8 @@ static uwa_status take_turn(probe *self, size_t turn, const float *prior, uwa_in
         UWA_TRY(decode(self, prior ? prior : self->heard.llr, turn > 1, error));
     } else {
         if (prior || turn > 0)
-            UWA_TRY(
-                uwa_link_next_pass(self->link, prior ? prior : self->told, &self->heard, error));
+            UWA_TRY(uwa_sim_link_next_pass(self->link, prior ? prior : self->told, &self->heard,
+                                           error));
         output = self->heard.llr;
     }
     uwa_information_add(meter, self->truth, output, self->count);
@@ -116,7 +117,7 @@ static uwa_status transfer(probe *self, size_t part, double prior, const uwa_run
     return UWA_OK;
 }
 
-uwa_status uwa_exit_transfer(uwa_link *link, uwa_exit_pair pair, size_t part, double prior,
+uwa_status uwa_exit_transfer(uwa_sim_link *link, uwa_exit_pair pair, size_t part, double prior,
                              const uwa_run *run, double *information, uwa_error *error)
 {
     probe self;
@@ -129,7 +130,7 @@ uwa_status uwa_exit_transfer(uwa_link *link, uwa_exit_pair pair, size_t part, do
     return status;
 }
 
-uwa_status uwa_exit_trajectory(uwa_link *link, uwa_exit_pair pair, const uwa_run *run,
+uwa_status uwa_exit_trajectory(uwa_sim_link *link, uwa_exit_pair pair, const uwa_run *run,
                                double *information, uwa_error *error)
 {
     const size_t turns = uwa_exit_turns(link, pair);

@@ -7,7 +7,8 @@
 #include <string.h>
 #include <uwa/equalizer.h>
 
-static const char *choose_equalizer(const uwa_link_config *config, const uwa_channel_info *channel)
+static const char *choose_equalizer(const uwa_sim_link_config *config,
+                                    const uwa_channel_info *channel)
 {
     const bool is_chosen = config->equalizer && *config->equalizer;
     if (channel->signal == UWA_SIGNAL_BITS &&
@@ -82,7 +83,7 @@ static uwa_status check_fading(const uwa_layout *self, const uwa_channel_info *c
     return UWA_OK;
 }
 
-uwa_status uwa_layout_choose(uwa_layout *self, const uwa_link_config *config,
+uwa_status uwa_layout_choose(uwa_layout *self, const uwa_sim_link_config *config,
                              const uwa_channel_info *channel, size_t codeword_bits,
                              uwa_error *error)
 {

@@ -15,7 +15,7 @@ typedef struct {
     bool per_sample; /* the receiver takes a response for each sample */
 } uwa_layout;
 
-uwa_status uwa_layout_choose(uwa_layout *self, const uwa_link_config *config,
+uwa_status uwa_layout_choose(uwa_layout *self, const uwa_sim_link_config *config,
                              const uwa_channel_info *channel, size_t codeword_bits,
                              uwa_error *error);
 

@@ -22,7 +22,8 @@ enum { MAX_QUANTIZE = 16 };
 /* Demapped as if the noise were this much weaker, each bit is that of the nearest point. */
 static const float nearest_point_scale = 0x1p-12f;
 
-static uwa_status create_channel(uwa_link *self, const uwa_link_config *config, uwa_error *error)
+static uwa_status create_channel(uwa_sim_link *self, const uwa_sim_link_config *config,
+                                 uwa_error *error)
 {
     const char *spec = config->channel ? config->channel : "awgn";
     self->on_bits = uwa_channel_takes_bits(spec);
@@ -35,7 +36,8 @@ static uwa_status create_channel(uwa_link *self, const uwa_link_config *config, 
     return UWA_OK;
 }
 
-static uwa_status create_receiver(uwa_link *self, const uwa_link_config *config, uwa_error *error)
+static uwa_status create_receiver(uwa_sim_link *self, const uwa_sim_link_config *config,
+                                  uwa_error *error)
 {
     const uwa_channel_info *channel = uwa_channel_get_info(self->channel);
     const size_t n = uwa_codec_get_info(self->codec)->n;
@@ -65,7 +67,7 @@ static uwa_status create_receiver(uwa_link *self, const uwa_link_config *config,
     return uwa_channel_set_length(self->channel, frame->symbols, error);
 }
 
-static uwa_status init(uwa_link *self, const uwa_link_config *config, uwa_error *error)
+static uwa_status init(uwa_sim_link *self, const uwa_sim_link_config *config, uwa_error *error)
 {
     if (config->quantize > MAX_QUANTIZE)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "LLRs are quantised to 1 to %d bits, not %u",
@@ -79,12 +81,12 @@ static uwa_status init(uwa_link *self, const uwa_link_config *config, uwa_error 
     const uwa_framing_info *frame = self->frame;
     const size_t symbol_bits = frame->data_symbols * frame->constellation.bits;
     self->quantize = self->on_bits ? 0 : config->quantize;
-    self->info = (uwa_link_info){code->spec,
-                                 channel->spec,
-                                 uwa_turbo_loop_get_info(self->loop)->equalizer,
-                                 frame->codewords * code->k,
-                                 (double)code->k / (double)code->n,
-                                 code->isa};
+    self->info = (uwa_sim_link_info){code->spec,
+                                     channel->spec,
+                                     uwa_turbo_loop_get_info(self->loop)->equalizer,
+                                     frame->codewords * code->k,
+                                     (double)code->k / (double)code->n,
+                                     code->isa};
     self->message = UWA_NEW(&self->pool, uint8_t, self->info.frame_bits);
     self->decoded = UWA_NEW(&self->pool, uint8_t, self->info.frame_bits);
     self->coded = UWA_NEW(&self->pool, uint8_t, symbol_bits);
@@ -96,20 +98,21 @@ static uwa_status init(uwa_link *self, const uwa_link_config *config, uwa_error 
         self->received[r] = UWA_NEW(&self->pool, uwa_complex, frame->symbols);
     self->symbol_llr = UWA_NEW(&self->pool, float, symbol_bits);
     self->llr = self->is_framed ? UWA_NEW(&self->pool, float, symbol_bits) : self->symbol_llr;
-    return self->pool.failed ? UWA_OUT_OF_MEMORY(error) : uwa_link_set_ebn0(self, 0, error);
+    return self->pool.failed ? UWA_OUT_OF_MEMORY(error) : uwa_sim_link_set_ebn0(self, 0, error);
 }
 
-uwa_status uwa_link_create(uwa_link **link, const uwa_link_config *config, uwa_error *error)
+uwa_status uwa_sim_link_create(uwa_sim_link **link, const uwa_sim_link_config *config,
+                               uwa_error *error)
 {
-    uwa_link *self = calloc(1, sizeof *self);
+    uwa_sim_link *self = calloc(1, sizeof *self);
     const uwa_status status = self ? init(self, config, error) : UWA_OUT_OF_MEMORY(error);
     if (status != UWA_OK)
-        uwa_link_destroy(self);
+        uwa_sim_link_destroy(self);
     *link = status == UWA_OK ? self : NULL;
     return status;
 }
 
-void uwa_link_destroy(uwa_link *link)
+void uwa_sim_link_destroy(uwa_sim_link *link)
 {
     if (!link)
         return;
@@ -121,12 +124,12 @@ void uwa_link_destroy(uwa_link *link)
     free(link);
 }
 
-const uwa_link_info *uwa_link_get_info(const uwa_link *link)
+const uwa_sim_link_info *uwa_sim_link_get_info(const uwa_sim_link *link)
 {
     return &link->info;
 }
 
-uwa_status uwa_link_set_ebn0(uwa_link *link, double ebn0_db, uwa_error *error)
+uwa_status uwa_sim_link_set_ebn0(uwa_sim_link *link, double ebn0_db, uwa_error *error)
 {
     if (!(fabs(ebn0_db) <= 100))
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "Eb/N0 must be from -100 to 100 dB, not %g",
@@ -135,7 +138,7 @@ uwa_status uwa_link_set_ebn0(uwa_link *link, double ebn0_db, uwa_error *error)
     return uwa_channel_set_ebn0(link->channel, ebn0_db, 1, bits_per_symbol, error);
 }
 
-double uwa_link_limit_db(uwa_link *link)
+double uwa_sim_link_limit_db(uwa_sim_link *link)
 {
     uwa_limits limits;
     if (link->info.rate == 1 || uwa_channel_limits(link->channel, &link->frame->constellation,
@@ -144,7 +147,7 @@ double uwa_link_limit_db(uwa_link *link)
     return fmax(limits.gaussian_db, limits.constellation_db);
 }
 
-static uwa_status transmit(uwa_link *self, uint64_t seed, uint64_t index, uwa_error *error)
+static uwa_status transmit(uwa_sim_link *self, uint64_t seed, uint64_t index, uwa_error *error)
 {
     const uwa_framing_info *frame = self->frame;
     uwa_random random;
@@ -168,7 +171,7 @@ static uwa_status transmit(uwa_link *self, uint64_t seed, uint64_t index, uwa_er
 }
 
 /* Combines the hydrophones at maximal ratio into the first. Returns the gains, or NULL for 1. */
-static const uwa_complex *combine(uwa_link *self, const uwa_response *response)
+static const uwa_complex *combine(uwa_sim_link *self, const uwa_response *response)
 {
     const size_t receivers = response->receivers;
     const size_t step = response->segments > 1 ? receivers : 0;
@@ -188,7 +191,7 @@ static const uwa_complex *combine(uwa_link *self, const uwa_response *response)
 }
 
 /* With no code, or hard decisions, the textbooks decide for the nearest point, and so does this. */
-static void demap_directly(uwa_link *self, const uwa_estimate *channel)
+static void demap_directly(uwa_sim_link *self, const uwa_estimate *channel)
 {
     const uwa_framing_info *frame = self->frame;
     if (self->on_bits) {
@@ -208,18 +211,18 @@ static void demap_directly(uwa_link *self, const uwa_estimate *channel)
     uwa_quantize(self->llr, frame->codeword_bits, self->quantize);
 }
 
-uwa_status uwa_link_first_pass(uwa_link *self, uint64_t seed, uint64_t index,
-                               uwa_turbo_result *result, uwa_error *error)
+uwa_status uwa_sim_link_first_pass(uwa_sim_link *self, uint64_t seed, uint64_t index,
+                                   uwa_turbo_result *result, uwa_error *error)
 {
     UWA_TRY(transmit(self, seed, index, error));
     *result = (uwa_turbo_result){.llr = self->llr, .channel = uwa_knowledge_get(&self->knowledge)};
     if (self->is_direct)
         demap_directly(self, &result->channel);
-    return uwa_link_next_pass(self, NULL, result, error);
+    return uwa_sim_link_next_pass(self, NULL, result, error);
 }
 
-uwa_status uwa_link_next_pass(uwa_link *self, const float *extrinsic, uwa_turbo_result *result,
-                              uwa_error *error)
+uwa_status uwa_sim_link_next_pass(uwa_sim_link *self, const float *extrinsic,
+                                  uwa_turbo_result *result, uwa_error *error)
 {
     const uwa_estimate known = result->channel;
     return self->is_direct
@@ -228,10 +231,10 @@ uwa_status uwa_link_next_pass(uwa_link *self, const float *extrinsic, uwa_turbo_
                                      self->estimates ? NULL : &known, extrinsic, result, error);
 }
 
-uwa_status uwa_link_trial(void *context, uint64_t seed, uint64_t index, uwa_counts *frame,
-                          uwa_error *error)
+uwa_status uwa_sim_link_trial(void *context, uint64_t seed, uint64_t index, uwa_counts *frame,
+                              uwa_error *error)
 {
-    uwa_link *self = context;
+    uwa_sim_link *self = context;
     UWA_TRY(transmit(self, seed, index, error));
     const uwa_estimate channel = uwa_knowledge_get(&self->knowledge);
     uwa_report report;

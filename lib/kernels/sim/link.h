@@ -7,9 +7,9 @@
 #include <uwa/simulation.h>
 #include <uwa/turbo_loop.h>
 
-struct uwa_link {
+struct uwa_sim_link {
     uwa_pool pool;
-    uwa_link_info info;
+    uwa_sim_link_info info;
     uwa_codec *codec;
     uwa_channel *channel;
     uwa_framing *framing;
@@ -26,11 +26,11 @@ struct uwa_link {
 };
 
 /* Sends frame `index`, and leaves in result->llr what the decoder would get first. */
-uwa_status uwa_link_first_pass(uwa_link *self, uint64_t seed, uint64_t index,
-                               uwa_turbo_result *result, uwa_error *error);
+uwa_status uwa_sim_link_first_pass(uwa_sim_link *self, uint64_t seed, uint64_t index,
+                                   uwa_turbo_result *result, uwa_error *error);
 
 /* The next pass, on a decoder's extrinsic[codewords][n]. */
-uwa_status uwa_link_next_pass(uwa_link *self, const float *extrinsic, uwa_turbo_result *result,
-                              uwa_error *error);
+uwa_status uwa_sim_link_next_pass(uwa_sim_link *self, const float *extrinsic,
+                                  uwa_turbo_result *result, uwa_error *error);
 
 #endif

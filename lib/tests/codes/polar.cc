@@ -37,10 +37,10 @@ BOOST_AUTO_TEST_CASE(a_survey_measures_white_noise_on_every_instruction_set)
         if (!uwa_isa_available(uwa_isa(isa)))
             continue;
         const uwa_options options{nullptr, 0, uwa_isa(isa)};
-        const uwa_link_config config{"polar:n=64", &options};
-        const auto link = create(uwa_link_create, &config);
+        const uwa_sim_link_config config{"polar:n=64", &options};
+        const auto link = create(uwa_sim_link_create, &config);
         std::vector<double> sums(2 * uwa_construction_size(link.get()));
-        call(uwa_link_set_ebn0, link.get(), 0.0);
+        call(uwa_sim_link_set_ebn0, link.get(), 0.0);
         call(uwa_construction_survey, link.get(), &run, sums.data());
         uwa_construction_finish(sums.data(), size, run.frames);
         // ln Z is -Es/N0, and the last sub-channel is `size` copies of the channel.

@@ -15,7 +15,7 @@ floats transmit(const std::vector<bit_vector> &payloads, const uwa_modem_config 
     floats sound;
     float piece[997];
     for (const bit_vector &payload : payloads) {
-        call(uwa_modem_tx_load, tx.get(), payload.data(), payload.size());
+        call(uwa_modem_tx_load, tx.get(), payload.data(), payload.size(), nullptr);
         while (const size_t count = uwa_modem_tx_read(tx.get(), piece, std::size(piece)))
             sound.insert(sound.end(), piece, piece + count);
     }

@@ -4,19 +4,19 @@
 
 BOOST_AUTO_TEST_SUITE(simulation)
 
-uwa_counts count(const uwa_link_config &config, double ebn0_db, const uwa_run &run)
+uwa_counts count(const uwa_sim_link_config &config, double ebn0_db, const uwa_run &run)
 {
-    const auto link = create(uwa_link_create, &config);
+    const auto link = create(uwa_sim_link_create, &config);
     uwa_counts counts;
-    call(uwa_link_set_ebn0, link.get(), ebn0_db);
-    call(uwa_run_trials, uwa_link_trial, link.get(), &run, &counts);
+    call(uwa_sim_link_set_ebn0, link.get(), ebn0_db);
+    call(uwa_run_trials, uwa_sim_link_trial, link.get(), &run, &counts);
     return counts;
 }
 
 BOOST_AUTO_TEST_CASE(a_frame_depends_on_the_seed_and_its_number_alone)
 {
-    for (const uwa_link_config &config :
-         {uwa_link_config{"ldpc:n=576"},
+    for (const uwa_sim_link_config &config :
+         {uwa_sim_link_config{"ldpc:n=576"},
           {"ldpc:n=576,decoder=spa", nullptr, "isvg", "fde:block=700", "qpsk", 3},
           {"uncoded:k=50", nullptr, "taps:gain=2,phase=30", nullptr, "8psk", 1},
           {"ldpc:n=576", nullptr, "isvg:fading=rician,doppler=2,symbol_rate=4000"},
@@ -48,8 +48,8 @@ BOOST_AUTO_TEST_CASE(a_run_ends_on_the_frame_that_meets_its_limit)
 
 double limit(const char *channel, const char *modulation, const char *code = "ldpc")
 {
-    const uwa_link_config config{code, nullptr, channel, nullptr, modulation};
-    return uwa_link_limit_db(create(uwa_link_create, &config).get());
+    const uwa_sim_link_config config{code, nullptr, channel, nullptr, modulation};
+    return uwa_sim_link_limit_db(create(uwa_sim_link_create, &config).get());
 }
 
 BOOST_AUTO_TEST_CASE(capacity_limits_are_the_known_ones)

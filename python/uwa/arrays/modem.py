@@ -1,7 +1,7 @@
 """The modem on NumPy arrays."""
 
 from dataclasses import dataclass, field
-from typing import Optional
+from typing import Any, Optional
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +17,7 @@ class Packet:
     profile: Optional[str]
     time_s: float
     duration_s: float
+    age_s: float
     snr_db: float
     speed_m_per_s: float
     offset_hz: float
@@ -47,10 +48,10 @@ class Modem:
         self._type = np.complex64 if baseband else np.float32
         self.sample_rate, self.max_payload, self.signal_power = self._modem.info()
 
-    def send(self, *payloads: bytes) -> NDArray[np.inexact]:
+    def send(self, *payloads: bytes) -> NDArray[Any]:
         """A packet for each payload, back to back."""
         packets = [self._modem.send(bytes(memoryview(payload))) for payload in payloads]
-        return np.concatenate([np.zeros(0, np.float32), *packets]).view(self._type)
+        return np.frombuffer(bytearray().join(packet.data for packet in packets), self._type)
 
     def receive(self, samples: ArrayLike) -> list[Packet]:
         """Every packet heard, good or not. Several hydrophones are a row each."""

@@ -74,6 +74,8 @@ void bind_turbo_loop(py::module_ &module);
 void bind_mimo(py::module_ &module);
 void bind_modem(py::module_ &module);
 void bind_acquisition(py::module_ &module);
+void bind_sounder(py::module_ &module);
+void bind_kiss(py::module_ &module);
 void bind_transfer(py::module_ &module);
 void bind_simulation(py::module_ &module);
 void bind_blocks(py::module_ &module);

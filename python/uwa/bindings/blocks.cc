@@ -6,6 +6,7 @@
 #include <gnuradio/uwa/error_counter.h>
 #include <gnuradio/uwa/fecapi.h>
 #include <gnuradio/uwa/interleaving.h>
+#include <gnuradio/uwa/link.h>
 #include <gnuradio/uwa/mapping.h>
 #include <gnuradio/uwa/mimo.h>
 #include <gnuradio/uwa/modem.h>
@@ -135,10 +136,10 @@ void bind_link(py::module_ &module)
 void bind_modem_blocks(py::module_ &module)
 {
     const auto make_tx = [](text profile, a_code code, bool baseband, double sample_rate,
-                            double carrier, double symbol_rate, double level_dbfs,
-                            double silence_s) {
+                            double carrier, double symbol_rate, double level_dbfs, double silence_s,
+                            bool live) {
         return modem_tx::make({profile, code, baseband, sample_rate, carrier, symbol_rate},
-                              level_dbfs, silence_s);
+                              level_dbfs, silence_s, live);
     };
     const auto make_rx = [](text profile, a_code code, text spec, bool baseband, double sample_rate,
                             double carrier, double symbol_rate, size_t hydrophones) {
@@ -149,7 +150,7 @@ void bind_modem_blocks(py::module_ &module)
     block_class<modem_tx>(module, "modem_tx", "Sends each PDU of bytes as one packet.")
         .def(py::init(make_tx), "profile"_a = "sea", "code"_a = "", py::kw_only(),
              "baseband"_a = false, "sample_rate"_a = 0.0, "carrier"_a = 0.0, "symbol_rate"_a = 0.0,
-             "level_dbfs"_a = -6.0, "silence_s"_a = 0.0)
+             "level_dbfs"_a = -6.0, "silence_s"_a = 0.0, "live"_a = false)
         .def("packets_sent", &modem_tx::packets_sent)
         .def("max_payload", &modem_tx::max_payload)
         .def("sample_rate", &modem_tx::sample_rate)
@@ -158,6 +159,26 @@ void bind_modem_blocks(py::module_ &module)
         .def(py::init(make_rx), "profile"_a = "sea", "code"_a = "", "equalizer"_a = "",
              py::kw_only(), "baseband"_a = false, "sample_rate"_a = 0.0, "carrier"_a = 0.0,
              "symbol_rate"_a = 0.0, "hydrophones"_a = 1);
+}
+
+void bind_link_block(py::module_ &module)
+{
+    using link = gr::uwa::link;
+    const auto make = [](unsigned address, unsigned destination, double range_m, unsigned attempts,
+                         double latency_s, text profile, a_code code, double carrier,
+                         double symbol_rate) {
+        return link::make({address, destination, range_m, attempts, latency_s},
+                          {profile, code, true, 2 * symbol_rate,
+                           carrier != 0 ? carrier : symbol_rate, symbol_rate});
+    };
+    block_class<link>(module, "link", "Addresses, acknowledgements and retries for the modem.")
+        .def(py::init(make), "address"_a = 0, "destination"_a = UWA_BROADCAST, py::kw_only(),
+             "range_m"_a = 1000.0, "attempts"_a = 6, "latency_s"_a = 0.0, "profile"_a = "sea",
+             "code"_a = "", "carrier"_a = 0.0, "symbol_rate"_a = 0.0)
+        .def("max_message", &link::max_message)
+        .def("duplicates", &link::duplicates)
+        .def("echoes", &link::echoes)
+        .def("foreign", &link::foreign);
 }
 
 } // namespace
@@ -171,4 +192,5 @@ void bind_blocks(py::module_ &module)
     bind_channel_block(module);
     bind_link(module);
     bind_modem_blocks(module);
+    bind_link_block(module);
 }

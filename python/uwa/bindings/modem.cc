@@ -45,7 +45,7 @@ public:
     {
         constexpr size_t piece = 4096;
         const size_t width = modem_item_size(d_settings) / sizeof(float);
-        kernel::call(uwa_modem_tx_load, d_tx.get(), bytes_of(payload), payload.size());
+        kernel::call(uwa_modem_tx_load, d_tx.get(), bytes_of(payload), payload.size(), nullptr);
         std::vector<float> samples;
         size_t made = 0;
         do {

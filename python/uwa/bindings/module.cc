@@ -16,6 +16,8 @@ PYBIND11_MODULE(_native, module)
     bind_mimo(module);
     bind_modem(module);
     bind_acquisition(module);
+    bind_sounder(module);
+    bind_kiss(module);
     bind_transfer(module);
     bind_simulation(module);
     bind_blocks(module);

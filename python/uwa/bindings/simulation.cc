@@ -16,19 +16,19 @@ public:
     {
         const kernel::options for_code(code.arrays);
         const kernel::options for_channel(channel.arrays);
-        const uwa_link_config config{code.spec.c_str(), for_code.get(),     channel.spec.c_str(),
-                                     equalizer.c_str(), modulation.c_str(), quantize,
-                                     for_channel.get(), estimate.c_str()};
-        d_link = kernel::create(uwa_link_create, &config);
+        const uwa_sim_link_config config{
+            code.spec.c_str(),  for_code.get(), channel.spec.c_str(), equalizer.c_str(),
+            modulation.c_str(), quantize,       for_channel.get(),    estimate.c_str()};
+        d_link = kernel::create(uwa_sim_link_create, &config);
     }
 
     py::dict info() const
     {
-        const uwa_link_info &link = *uwa_link_get_info(d_link.get());
+        const uwa_sim_link_info &link = *uwa_sim_link_get_info(d_link.get());
         return py::dict("code"_a = link.code, "channel"_a = link.channel,
                         "equalizer"_a = link.equalizer, "frame_bits"_a = link.frame_bits,
                         "rate"_a = link.rate, "isa"_a = uwa_isa_name(link.isa),
-                        "limit_db"_a = uwa_link_limit_db(d_link.get()));
+                        "limit_db"_a = uwa_sim_link_limit_db(d_link.get()));
     }
 
     //! Other threads run meanwhile, each with a link of its own.
@@ -39,8 +39,8 @@ public:
         uwa_counts counts;
         {
             const py::gil_scoped_release unlocked;
-            kernel::call(uwa_link_set_ebn0, d_link.get(), ebn0_db);
-            kernel::call(uwa_run_trials, uwa_link_trial, d_link.get(), &run, &counts);
+            kernel::call(uwa_sim_link_set_ebn0, d_link.get(), ebn0_db);
+            kernel::call(uwa_run_trials, uwa_sim_link_trial, d_link.get(), &run, &counts);
         }
         return py::dict("frames"_a = counts.frames, "frame_errors"_a = counts.frame_errors,
                         "bit_errors"_a = counts.bit_errors,
@@ -55,7 +55,7 @@ public:
         std::vector<double> sums(2 * uwa_construction_size(d_link.get()));
         {
             const py::gil_scoped_release unlocked;
-            kernel::call(uwa_link_set_ebn0, d_link.get(), ebn0_db);
+            kernel::call(uwa_sim_link_set_ebn0, d_link.get(), ebn0_db);
             kernel::call(uwa_construction_survey, d_link.get(), &run, sums.data());
         }
         return py::dict("sums"_a = array<double>(py::ssize_t(sums.size()), sums.data()));
@@ -67,7 +67,7 @@ public:
         const uwa_run run{seed, 0, frames, 0};
         const py::gil_scoped_release unlocked;
         double information = 0;
-        kernel::call(uwa_link_set_ebn0, d_link.get(), ebn0_db);
+        kernel::call(uwa_sim_link_set_ebn0, d_link.get(), ebn0_db);
         kernel::call(uwa_exit_transfer, d_link.get(), pair(components), part, prior, &run,
                      &information);
         return information;
@@ -78,7 +78,7 @@ public:
         const uwa_run run{seed, 0, frames, 0};
         const py::gil_scoped_release unlocked;
         std::vector<double> information(uwa_exit_turns(d_link.get(), pair(components)));
-        kernel::call(uwa_link_set_ebn0, d_link.get(), ebn0_db);
+        kernel::call(uwa_sim_link_set_ebn0, d_link.get(), ebn0_db);
         kernel::call(uwa_exit_trajectory, d_link.get(), pair(components), &run, information.data());
         return information;
     }
@@ -89,7 +89,7 @@ private:
         return components ? UWA_EXIT_COMPONENTS : UWA_EXIT_EQUALIZER;
     }
 
-    kernel::owner<uwa_link> d_link;
+    kernel::owner<uwa_sim_link> d_link;
 };
 
 double uncoded_ber(const std::string &modulation, double ebn0_db)

@@ -16,8 +16,8 @@ from .. import __version__
 from ..code import Caution
 from ..formats import files
 from ..formats.result_files import with_nulls
-from . import bench, ber, channel, construct, decode, demo, encode, exit_chart, inspect
-from . import listing, plot, receive, reproduce, send
+from . import bench, ber, channel, construct, decode, demo, devices, encode, exit_chart, inspect
+from . import listing, modem, plot, receive, reproduce, send, sound
 from .common import Outcome, complain
 
 COMMANDS: dict[str, ModuleType] = {
@@ -25,6 +25,9 @@ COMMANDS: dict[str, ModuleType] = {
     "send": send,
     "channel": channel,
     "receive": receive,
+    "modem": modem,
+    "sound": sound,
+    "devices": devices,
     "ber": ber,
     "plot": plot,
     "exit-chart": exit_chart,

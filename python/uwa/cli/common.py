@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..simulation.workers import MAX_JOBS
+from ..text import escaped
 
 
 @dataclass
@@ -24,9 +25,14 @@ class Outcome:
 
 
 def complain(message: str) -> None:
-    """One line on standard error, in which nothing can steer the terminal."""
-    line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in message)
-    print(f"uwa: {line}", file=sys.stderr)
+    show_status("")
+    print(f"uwa: {escaped(message)}", file=sys.stderr)
+
+
+def show_status(line: str) -> None:
+    """On a terminal, one line that the next takes the place of."""
+    if sys.stderr.isatty():
+        print(f"\r{line}\x1b[K\r", end="", file=sys.stderr, flush=True)
 
 
 def spec(text: str) -> str:
@@ -78,21 +84,6 @@ def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
     workers.add_argument(
         "--scheduler", type=spec, metavar="ADDRESS", help="run on this Dask scheduler's workers"
     )
-
-
-def add_band_arguments(parser: argparse.ArgumentParser) -> None:
-    band = parser.add_argument_group("to suit a transducer, at both ends")
-    band.add_argument("--carrier", type=positive, metavar="HZ", help="(default: 12000)")
-    band.add_argument(
-        "--symbol-rate",
-        type=positive,
-        metavar="HZ",
-        help="the band is 1.25 times it (default: 4000)",
-    )
-
-
-def band_settings(arguments: argparse.Namespace) -> dict[str, float]:
-    return {"carrier": arguments.carrier or 0, "symbol_rate": arguments.symbol_rate or 0}
 
 
 def bit_string(text: str) -> NDArray[np.uint8]:

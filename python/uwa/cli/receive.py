@@ -2,15 +2,21 @@
 
 import argparse
 import collections
+import contextlib
 import statistics
 from typing import Any, Iterator
 
+import pmt
+
 from .. import flowgraphs
+from ..ends import Input
 from ..formats import files
 from ..plots import figures
 from ..plots.reception import Reception
+from ..text import describe_packet, escaped
 from ..transfer import Unfinished
-from .common import Outcome, add_band_arguments, band_settings, count, spec
+from . import sound_arguments
+from .common import Outcome, count, spec
 
 _REASONS = {
     "damaged": "too damaged to correct",
@@ -23,7 +29,13 @@ _GAPS_SHOWN = 6
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="RX.wav", help="a recording; - is standard input")
+    parser.add_argument(
+        "file",
+        metavar="RX.wav",
+        nargs="?",
+        help="sound, or a radio's .cf32 or SigMF; - is standard input",
+    )
+    sound_arguments.add_card(parser)
     parser.add_argument(
         "-o",
         "--output",
@@ -43,15 +55,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="P.png",
         help="draw the spectrogram, the response over time, the symbols and the speed",
     )
-    add_band_arguments(parser)
-
-
-def describe_packet(packet: dict[str, Any]) -> str:
-    return (
-        f"{packet['time_s']:9.3f} s  {packet['status']:<11} {packet['profile'] or '':<6}"
-        f"  SNR {packet['snr_db']:5.1f} dB  speed {packet['speed_m_per_s']:+5.2f} m/s"
-        f"  delay spread {1e3 * packet['delay_spread_s']:4.1f} ms  {count(packet['iterations'], 'iteration')}"
-    )
+    sound_arguments.add_listening(parser)
+    sound_arguments.add_band(parser)
 
 
 def _describe_gaps(file: Unfinished, is_kept: bool) -> str:
@@ -69,7 +74,7 @@ def _problems(result: flowgraphs.Received) -> Iterator[str]:
     if result.damaged_after_s is not None:
         yield f"the recording cannot be read past {result.damaged_after_s:.1f} s"
     if not result.packets:
-        yield "no packet was heard in the recording"
+        yield "no packet was heard"
     lost = collections.Counter(packet["status"] for packet in result.packets if not packet["ok"])
     for status, amount in lost.items():
         yield f"{count(amount, 'packet')} {_REASONS[status]}"
@@ -94,26 +99,43 @@ def _summary(result: flowgraphs.Received) -> str:
         )
     lines += [f"wrote {count(size, 'byte')} to {path}" for path, size in result.files]
     lines += [f"wrote what came of a file to {path}" for path in result.partial]
-    return "\n".join([*map(describe_packet, result.packets), *lines]) if result.packets else ""
+    level = [] if result.peak_dbfs is None else [f"the input peaked at {result.peak_dbfs:.0f} dBFS"]
+    return "\n".join(map(escaped, level + (lines if result.packets else [])))
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
     if arguments.partial and arguments.output == "-":
         raise ValueError("--partial needs a name to add .partial to: give -o FILE")
-    seen = Reception()
+    origin, seen = (
+        sound_arguments.origin_of(arguments, arguments.output, arguments.plot),
+        Reception(),
+    )
     if arguments.plot:
         figures.check_path(arguments.plot)
-        for other in (arguments.file, arguments.output):
+        for other in (arguments.file or "-", arguments.output):
             files.check_distinct(other, arguments.plot)
+
+    def tell_of(report: Any) -> None:
+        with contextlib.suppress(OSError):  # a reader that has gone must not cost the file
+            sound_arguments.tell(arguments, describe_packet(pmt.to_python(report)))
+
+    def prepare(heard: Input) -> None:
+        if arguments.plot:
+            seen.watch(heard)
+        if arguments.device:
+            sound_arguments.tell(
+                arguments, f"listening on {escaped(arguments.device)}; Ctrl-C ends it"
+            )
+
     result = flowgraphs.receive(
-        arguments.file,
+        origin,
         arguments.output,
         code=arguments.code or "",
         equalizer=arguments.equalizer or "",
         partial=arguments.partial,
-        listeners=seen.listeners() if arguments.plot else {},
-        inspect=seen.take_spectrogram if arguments.plot else None,
-        **band_settings(arguments),
+        listeners={"reports": tell_of, **(seen.listeners() if arguments.plot else {})},
+        prepare=prepare,
+        **sound_arguments.band_of(arguments),
     )
     if arguments.plot:
         seen.save(result.packets, arguments.plot)
@@ -121,6 +143,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         "complete": result.complete,
         "files": [path for path, _ in result.files],
         "partial": result.partial,
+        "peak_dbfs": result.peak_dbfs,
         "packets": result.packets,
         "unfinished": [
             {"bytes": file.size, "bytes_received": file.received, "gaps": file.gaps}

@@ -4,23 +4,19 @@ import argparse
 
 from .. import flowgraphs
 from ..families import PROFILES
-from .common import (
-    Outcome,
-    add_band_arguments,
-    band_settings,
-    count,
-    fraction,
-    number,
-    spec,
-    whole_number,
-)
+from . import sound_arguments
+from .common import Outcome, count, fraction, spec
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="up to 16 MiB; - is standard input")
     parser.add_argument(
-        "-o", "--output", metavar="TX.wav", required=True, help="16-bit WAV or FLAC"
+        "-o",
+        "--output",
+        metavar="TX.wav",
+        help="16-bit WAV or FLAC; or for a radio, .cf32 or .sigmf-data",
     )
+    sound_arguments.add_card(parser)
     parser.add_argument(
         "--profile", type=spec, default="sea", help=f"{', '.join(PROFILES)} (default: sea)"
     )
@@ -34,34 +30,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--code", type=spec, metavar="SPEC", help="a code of your own, which the receiver needs too"
     )
-    parser.add_argument(
-        "--level",
-        type=number,
-        default=-6.0,
-        metavar="DBFS",
-        help="the peak that no sample passes, from -60 to 0 (default: -6)",
-    )
-    parser.add_argument(
-        "--rate",
-        type=whole_number(1, 10**9),
-        metavar="HZ",
-        help="samples a second (default: 48000)",
-    )
-    add_band_arguments(parser)
+    sound_arguments.add_level(parser)
+    sound_arguments.add_band(parser)
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    if not -60 <= arguments.level <= 0:  # any lower, and 16 bits no longer hold the signal
-        raise ValueError(f"--level must be from -60 to 0 dBFS, not {arguments.level:g}")
+    sound_arguments.check_outlet(arguments)
     sent = flowgraphs.send(
         arguments.file,
         arguments.output,
+        device=arguments.device,
         profile=arguments.profile,
         code=arguments.code or "",
         redundancy=arguments.redundancy,
         level_dbfs=arguments.level,
         sample_rate=arguments.rate or 0,
-        **band_settings(arguments),
+        **sound_arguments.band_of(arguments),
     )
     return Outcome(
         {"bytes": sent.size, "seconds": sent.seconds, "bit_per_s": sent.bit_per_s},

@@ -79,13 +79,18 @@ def _good_packets(row: _Row, modem: Modem, snr_db: float, seed: int) -> tuple[in
         model = row.model(random)
         clean = Channel(model.partition("+")[0], **settings)(sound)
         power = np.sum(clean**2) / (len(sound) - 24000)
-        heard.append(Channel(model, snr_db=snr_db, signal_power=power, **settings)(sound))
+        heard.append(
+            Channel(model, snr_db=snr_db, signal_power=power, **settings)(sound)[
+                : len(sound) - 1000
+            ]
+        )
     return sum(packet.payload in payloads for packet in modem.receive(heard)), len(payloads)
 
 
 def _measure(bench: Bench, row: _Row, seconds: float) -> list[tuple[float, int, int]]:
     """SNR, good packets and all, from the target down until most are lost."""
-    modem, points = Modem(row.profile), []
+    modem = Modem(row.profile)
+    points: list[tuple[float, int, int]] = []
     tries = (50 if bench.full else 3) // (2 if row.profile == "robust" else 1)
     end, snr_db = time.monotonic() + seconds, row.target_db
     while time.monotonic() < end and (not points or points[-1][1] > 0.2 * points[-1][2]):

@@ -26,12 +26,12 @@ def is_folder(path: str) -> bool:
     return path != "-" and (path.endswith(os.sep) or os.path.isdir(path))
 
 
-def _open_input(path: Path) -> IO[bytes]:
+def open_input(path: Path) -> IO[bytes]:
     return open(0, "rb", closefd=False) if path == "-" else open(path, "rb")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    with _open_input(path) as stream:
+    with open_input(path) as stream:
         data = stream.read(limit + 1)
     if len(data) > limit:
         raise ValueError(f"{name_of(path)} is over the limit of {limit >> 20} MiB: split it")
@@ -39,16 +39,16 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 @contextlib.contextmanager
-def seekable_input(path: Path) -> Iterator[IO[bytes]]:
-    """An input that can be read more than once. A pipe goes through a temporary file."""
-    with _open_input(path) as stream:
-        if stream.seekable():
-            yield stream
-            return
-        with tempfile.TemporaryFile() as copy:
-            shutil.copyfileobj(stream, copy)
-            copy.seek(0)
-            yield copy
+def made_seekable(stream: IO[bytes], taken: bytes = b"") -> Iterator[IO[bytes]]:
+    """A pipe goes through a temporary file, after the bytes that were already `taken` from it."""
+    if stream.seekable():
+        yield stream
+        return
+    with tempfile.TemporaryFile() as copy:
+        copy.write(taken)
+        shutil.copyfileobj(stream, copy)
+        copy.seek(0)
+        yield copy
 
 
 def is_stream(path: Path) -> bool:

@@ -5,11 +5,12 @@ from typing import Any, Callable, Sequence
 import numpy as np
 import pmt
 
+from ..ends import Input
 from ..formats import files
 from ..messages import samples_of
 from . import figures
 
-_COLUMNS, _BINS, _AVERAGED = 900, 512, 4
+_COLUMNS, _BINS, _AVERAGED = 1400, 512, 4
 _MOST_KEPT = 128
 _RANGE_DB = 35
 
@@ -17,16 +18,22 @@ _RANGE_DB = 35
 class _Thinned:
     """Keeps an even choice of any number of messages, so that memory stays bounded."""
 
-    def __init__(self, read: Callable[[Any], Any]) -> None:
+    def __init__(self, read: Callable[[Any], Any], most: int = _MOST_KEPT) -> None:
         self.items: list[Any] = []
-        self._read, self._seen, self.stride = read, 0, 1
+        self._read, self._most, self._seen, self.stride = read, most, 0, 1
 
     def __call__(self, message: Any) -> None:
         if self._seen % self.stride == 0:
             self.items.append(self._read(message))
-        if len(self.items) > _MOST_KEPT:
+        if len(self.items) > self._most:
             self.items, self.stride = self.items[::2], 2 * self.stride
         self._seen += 1
+
+
+def _spectrum_of(frames: Any) -> Any:
+    """Of all channels together."""
+    pieces = frames.T.reshape(-1, _BINS) * np.hanning(_BINS)
+    return np.fft.fftshift(np.mean(np.abs(np.fft.fft(pieces)) ** 2, axis=0))
 
 
 def _responses_of(pdu: Any) -> tuple[dict[str, Any], Any]:
@@ -39,33 +46,32 @@ class Reception:
     def __init__(self) -> None:
         self._responses = _Thinned(_responses_of)
         self._symbols = _Thinned(lambda pdu: samples_of(pdu)[:3000].copy())
-        self._spectra = np.zeros((0, _BINS // 2 + 1))
-        self._seconds, self._top_hz = 0.0, 1.0
+        self._spectra = _Thinned(_spectrum_of, _COLUMNS)
+        self._rest: list[Any] = []
+        self._samples, self._rate, self._is_baseband = 0, 1.0, False
 
     def listeners(self) -> dict[str, Callable[[Any], None]]:
         return {"response_history": self._responses, "constellation": self._symbols}
 
-    def take_spectrogram(self, recording: Any) -> None:
-        """Of all channels together, at evenly spaced times up to where it has been read."""
-        length, span, columns = recording.tell(), _BINS * _AVERAGED, []
-        for start in np.linspace(0, max(length - span, 0), _COLUMNS).astype(int):
-            try:
-                recording.seek(start)
-                sound = recording.read(span, "float32", always_2d=True, fill_value=0)
-            except RuntimeError:
-                break
-            pieces = np.nan_to_num(sound.T, posinf=0, neginf=0).reshape(-1, _BINS)
-            columns.append(np.mean(np.abs(np.fft.rfft(pieces * np.hanning(_BINS))) ** 2, axis=0))
-        self._spectra = np.reshape(columns, (-1, _BINS // 2 + 1))
-        self._seconds = length / recording.samplerate * len(columns) / _COLUMNS
-        self._top_hz = recording.samplerate / 2
+    def watch(self, heard: Input) -> None:
+        self._rate, self._is_baseband = heard.sample_rate, heard.is_baseband
+        heard.watch(self._take)
+
+    def _take(self, frames: Any) -> None:
+        self._samples += len(frames)
+        joined, span = np.concatenate([*self._rest, frames]), _BINS * _AVERAGED
+        whole = len(joined) - len(joined) % span
+        for start in range(0, whole, span):
+            self._spectra(joined[start : start + span])
+        self._rest = [joined[whole:]]
 
     def _draw_spectrogram(self, axes: Any) -> None:
         axes.set(title="Spectrogram", xlabel="time (s)", ylabel="frequency (kHz)")
-        if self._seconds:
-            levels = 10 * np.log10(self._spectra.T + 1e-20)
-            top = np.percentile(levels, 99.8)
-            extent = (0, self._seconds, 0, self._top_hz / 1e3)
+        if self._spectra.items:
+            levels = 10 * np.log10(np.transpose(self._spectra.items) + 1e-20)
+            levels = levels if self._is_baseband else levels[_BINS // 2 :]
+            top, edge = np.percentile(levels, 99.8), self._rate / 2e3
+            extent = (0, self._samples / self._rate, -edge * self._is_baseband, edge)
             floor = max(top - 60, min(np.percentile(levels, 5), top - 1))
             axes.imshow(levels, origin="lower", aspect="auto", extent=extent, vmin=floor, vmax=top)
 
@@ -117,7 +123,7 @@ class Reception:
         )
         speeds.legend()
         for axes in (spectrogram, responses, speeds):
-            axes.set_xlim(0, self._seconds or 1)
+            axes.set_xlim(0, self._samples / self._rate or 1)
         points = np.concatenate([np.zeros(0), *self._symbols.items])
         points = points[:: points.size // 8000 + 1]
         symbols.plot(points.real, points.imag, ".", ms=2, mew=0, alpha=0.5, c=figures.COLOURS[0])

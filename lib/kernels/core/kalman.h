@@ -1,6 +1,6 @@
 /* A Kalman filter and smoother for one quantity that moves, measured at even steps. */
-#ifndef UWA_MODEM_KALMAN_H
-#define UWA_MODEM_KALMAN_H
+#ifndef UWA_CORE_KALMAN_H
+#define UWA_CORE_KALMAN_H
 
 #include <uwa/types.h>
 

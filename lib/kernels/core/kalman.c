@@ -1,5 +1,5 @@
 /* The smoother is Durbin and Koopman's ("Time Series Analysis by State Space Methods", 4.4). */
-#include "modem/kalman.h"
+#include "core/kalman.h"
 
 #include <math.h>
 

@@ -1,0 +1,156 @@
+#include "modem.h"
+
+#include <chrono>
+#include <gnuradio/uwa/link.h>
+#include <map>
+#include <mutex>
+#include <random>
+#include <thread>
+
+namespace gr::uwa
+{
+namespace
+{
+
+double seconds_now()
+{
+    return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch())
+        .count();
+}
+
+class link_impl : public link
+{
+public:
+    link_impl(const link_settings &settings, modem_settings modem)
+        : link("uwa_link", streams(0, 0), streams(0, 0)),
+          d_settings(settings),
+          d_modem(std::move(modem))
+    {
+        if (settings.destination > UWA_BROADCAST || settings.attempts == 0)
+            throw std::invalid_argument("destination must be from 0 to 255, and attempts from 1");
+        create_link();
+        for (const char *port : {"to_modem", "pdus", "reports"})
+            message_port_register_out(pmt::mp(port));
+        handle_messages(pmt::mp("from_modem"), [this](const pmt::pmt_t &pdu) { hear(pdu); });
+        handle_messages(pmt::mp("pdus"), [this](const pmt::pmt_t &pdu) { send(pdu); });
+    }
+
+    ~link_impl() override { link_impl::stop(); }
+
+    size_t max_message() const override { return info().max_message; }
+    uint64_t duplicates() const override { return info().duplicates; }
+    uint64_t echoes() const override { return info().echoes; }
+    uint64_t foreign() const override { return info().foreign; }
+
+    bool start() override
+    {
+        if (!std::exchange(d_has_run, true))
+            create_link(); // since it listens only from now on
+        d_running = true;
+        d_clock = std::thread([this] {
+            for (; d_running; std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
+                const std::lock_guard lock(d_mutex);
+                poll();
+            }
+        });
+        return true;
+    }
+
+    bool stop() override
+    {
+        d_running = false;
+        if (d_clock.joinable())
+            d_clock.join();
+        return true;
+    }
+
+private:
+    uwa_link_info info() const
+    {
+        const std::lock_guard lock(d_mutex);
+        return *uwa_link_get_info(d_link.get());
+    }
+
+    void create_link()
+    {
+        const kernel::options options(d_modem.code.arrays);
+        const uwa_link_config config{
+            config_of(d_modem, options), d_settings.address,  std::random_device()(), seconds_now(),
+            d_settings.range_m,          d_settings.attempts, d_settings.latency_s};
+        const std::lock_guard lock(d_mutex);
+        d_link = kernel::create(uwa_link_create, &config);
+    }
+
+    void send(const pmt::pmt_t &value)
+    {
+        const message next = message_of(value);
+        const std::lock_guard lock(d_mutex);
+        try {
+            kernel::call(uwa_link_send, d_link.get(),
+                         unsigned(count_in(next.metadata, "destination", d_settings.destination,
+                                           UWA_BROADCAST)),
+                         count_in(next.metadata, "wants_ack", 1, 1) != 0, next.bytes.data(),
+                         next.bytes.size(), d_next_id);
+        } catch (const std::invalid_argument &error) {
+            const pmt::pmt_t report = with(next.metadata, "status", pmt::mp("refused"));
+            message_port_pub(pmt::mp("reports"), with(report, "reason", pmt::mp(error.what())));
+            throw;
+        }
+        d_waiting[d_next_id++] = next.metadata;
+        poll();
+    }
+
+    void hear(const pmt::pmt_t &pdu)
+    {
+        const pmt::pmt_t metadata = message_of(pdu).metadata;
+        const std::optional<uwa_envelope> envelope = envelope_in(metadata);
+        const pmt::pmt_t age = entry(metadata, "age_s");
+        const double now = seconds_now();
+        const std::lock_guard lock(d_mutex);
+        if (!envelope || uwa_link_hear(d_link.get(), &*envelope,
+                                       now - (pmt::is_real(age) ? pmt::to_double(age) : 0), now))
+            message_port_pub(pmt::mp("pdus"), pdu);
+        poll();
+    }
+
+    void poll()
+    {
+        for (uwa_link_event event; uwa_link_poll(d_link.get(), seconds_now(), &event);)
+            if (event.report)
+                publish(*event.report);
+            else
+                message_port_pub(pmt::mp("to_modem"),
+                                 pmt::cons(with_envelope(pmt::make_dict(), *event.envelope),
+                                           pmt::init_u8vector(event.length, event.message)));
+    }
+
+    void publish(const uwa_link_report &outcome)
+    {
+        pmt::pmt_t report = d_waiting.extract(outcome.id).mapped();
+        report = with(report, "status", pmt::mp(uwa_link_status_name(outcome.status)));
+        report = with(report, "destination", pmt::from_long(outcome.destination));
+        report = with(report, "attempts", pmt::from_long(outcome.attempts));
+        report = with(report, "round_trip_s", pmt::from_double(outcome.round_trip_s));
+        message_port_pub(pmt::mp("reports"),
+                         with(report, "range_m", pmt::from_double(outcome.range_m)));
+    }
+
+    const link_settings d_settings;
+    const modem_settings d_modem;
+    mutable std::mutex d_mutex;
+    kernel::owner<uwa_link> d_link;
+    std::map<uint64_t, pmt::pmt_t> d_waiting; // each one's metadata, by its id
+    uint64_t d_next_id = 0;
+    bool d_has_run = false;
+    std::atomic<bool> d_running{false};
+    std::thread d_clock;
+};
+
+} // namespace
+
+link::sptr link::make(const link_settings &settings, const modem_settings &modem)
+{
+    return gnuradio::make_block_sptr<link_impl>(settings, modem);
+}
+
+} // namespace gr::uwa

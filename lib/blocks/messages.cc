@@ -1,0 +1,71 @@
+#include "messages.h"
+
+#include "ports.h"
+
+#include <stdexcept>
+
+namespace gr::uwa
+{
+
+message message_of(const pmt::pmt_t &value)
+{
+    const bool is_pair = pmt::is_pair(value);
+    const pmt::pmt_t content = is_pair ? pmt::cdr(value) : value;
+    const pmt::pmt_t metadata = is_pair ? metadata_of(value) : pmt::make_dict();
+    if (is_pair && pmt::is_u8vector(content))
+        return {metadata, pmt::u8vector_elements(content)};
+    if (!pmt::is_symbol(content))
+        throw std::invalid_argument("the message is neither a PDU of bytes nor text");
+    const std::string text = pmt::symbol_to_string(content);
+    return {metadata, {text.begin(), text.end()}};
+}
+
+size_t count_in(const pmt::pmt_t &metadata, const char *key, size_t usual, size_t most)
+{
+    const pmt::pmt_t value = entry(metadata, key);
+    if (pmt::is_null(value))
+        return usual;
+    const std::optional<size_t> count =
+        pmt::is_bool(value) ? size_t(pmt::to_bool(value)) : as_count(value);
+    if (!count || *count > most)
+        throw std::invalid_argument(key + std::string(" must be a whole number from 0 to ") +
+                                    std::to_string(most));
+    return *count;
+}
+
+std::optional<uwa_envelope> envelope_in(const pmt::pmt_t &metadata)
+{
+    if (pmt::is_null(entry(metadata, "source")) && pmt::is_null(entry(metadata, "destination")))
+        return std::nullopt;
+    const auto flag = [&](const char *key) { return count_in(metadata, key, 0, 1) != 0; };
+    return uwa_envelope{uint8_t(count_in(metadata, "source", 0, UINT8_MAX)),
+                        uint8_t(count_in(metadata, "destination", UWA_BROADCAST, UINT8_MAX)),
+                        uint16_t(count_in(metadata, "sequence", 0, UINT16_MAX)),
+                        uint32_t(count_in(metadata, "session", 0, UWA_ENVELOPE_MAX)),
+                        uint32_t(count_in(metadata, "age_ms", 0, UWA_ENVELOPE_MAX)),
+                        uint8_t(count_in(metadata, "attempt", 0, 15)),
+                        flag("wants_ack"),
+                        flag("is_ack"),
+                        flag("is_refusal"),
+                        flag("has_more")};
+}
+
+pmt::pmt_t with_envelope(const pmt::pmt_t &metadata, const uwa_envelope &envelope)
+{
+    const std::pair<const char *, long> counts[] = {
+        {"source", envelope.source},     {"destination", envelope.destination},
+        {"sequence", envelope.sequence}, {"session", envelope.session},
+        {"age_ms", envelope.age_ms},     {"attempt", envelope.attempt}};
+    const std::pair<const char *, bool> flags[] = {{"wants_ack", envelope.wants_ack},
+                                                   {"is_ack", envelope.is_ack},
+                                                   {"is_refusal", envelope.is_refusal},
+                                                   {"has_more", envelope.has_more}};
+    pmt::pmt_t result = metadata;
+    for (const auto &[key, count] : counts)
+        result = with(result, key, pmt::from_long(count));
+    for (const auto &[key, flag] : flags)
+        result = with(result, key, pmt::from_bool(flag));
+    return result;
+}
+
+} // namespace gr::uwa

@@ -1,0 +1,114 @@
+#include "sounder/delays.h"
+
+#include "core/maths.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { SKIRT = 8 }; /* taps around a path that are kept with it */
+
+static const float faintest = 1e-4f, echo_share = 0.032f; /* of the strongest path's power */
+
+void uwa_delays_find(uwa_delays *self)
+{
+    const size_t rows = self->periods * self->receivers;
+    float *power = memset(self->power, 0, self->taps * sizeof *power);
+    for (size_t row = 0; row < rows; row++)
+        for (size_t t = 0; t < self->taps; t++)
+            power[t] += uwa_power(self->values[row * self->taps + t]) / (float)rows;
+    qsort(memcpy(self->sorted, power, self->taps * sizeof *power), self->taps, sizeof *power,
+          uwa_compare_floats);
+    const float deviation = 1 / sqrtf((float)rows);
+    self->noise = self->sorted[self->taps / 4] / (1 - 0.674f * deviation);
+    const float least =
+        fmaxf(self->noise * (1.3f + 7 * deviation), faintest * self->sorted[self->taps - 1]);
+    for (size_t t = 0; t < self->taps; t++)
+        power[t] = power[t] > least ? power[t] - self->noise : 0;
+}
+
+uwa_complex uwa_delays_product(const uwa_delays *self, size_t later, size_t earlier)
+{
+    const size_t size = self->receivers * self->taps;
+    uwa_complex sum = 0;
+    for (size_t row = 0; row < size; row += self->taps)
+        for (size_t t = 0; t < self->taps; t++)
+            if (self->power[t] > 0)
+                sum += self->values[later * size + row + t] *
+                       conjf(self->values[earlier * size + row + t]);
+    return sum;
+}
+
+/* The paths begin after a run of taps with none: the one around tap 0, or else the longest. */
+static size_t find_span(const uwa_delays *self, size_t *length)
+{
+    const size_t taps = uwa_max(self->taps, 1);
+    size_t longest = 0;
+    size_t first = 0;
+    for (size_t i = 0, run = 0; i < 2 * taps; i++) {
+        run = self->power[i % taps] > 0 ? 0 : uwa_min(run + 1, taps - 1);
+        first = run > longest ? i + 1 : first;
+        longest = uwa_max(longest, run);
+    }
+    if (self->is_in_order && self->power[0] == 0) {
+        size_t last = taps - 1;
+        for (first = 0; first < last && self->power[first] == 0;)
+            first++;
+        while (last > first && self->power[last] == 0)
+            last--;
+        longest = taps - 1 - (last - first);
+    }
+    const size_t skirt = uwa_min(SKIRT, longest / 2);
+    *length = taps - longest + 2 * skirt;
+    return (first + taps - skirt) % taps;
+}
+
+static void measure_spreads(const uwa_delays *self, size_t first, size_t length,
+                            uwa_sounding *sounding)
+{
+    const float strongest = self->sorted[self->taps - 1] - self->noise;
+    double sums[3] = {1e-30, 0, 0};
+    size_t earliest = length;
+    for (size_t i = 0; i < length; i++) {
+        const double power = self->power[(first + i) % self->taps];
+        sums[0] += power;
+        sums[1] += power * (double)i;
+        sums[2] += power * (double)(i * i);
+        if (power > echo_share * strongest) {
+            earliest = uwa_min(earliest, i);
+            sounding->echo_length = (double)(i - earliest);
+        }
+    }
+    sounding->delay_spread = sqrt(fmax(sums[2] / sums[0] - pow(sums[1] / sums[0], 2), 0));
+
+    /* A spread of s cycles a period leaves a correlation of exp(-2 pi^2 s^2) between neighbours. */
+    uwa_complex shared = 0;
+    double energy = 1e-30;
+    for (size_t k = 1; k < self->periods; k++) {
+        shared += uwa_delays_product(self, k, k - 1);
+        energy +=
+            crealf(uwa_delays_product(self, k, k) + uwa_delays_product(self, k - 1, k - 1)) / 2;
+    }
+    for (size_t t = 0; t < self->taps; t++)
+        energy -=
+            self->power[t] > 0 ? self->noise * (double)((self->periods - 1) * self->receivers) : 0;
+    const double correlation = fmin(fmax(cabsf(shared) / energy, 1e-3), 1);
+    sounding->doppler_spread = sqrt(fabs(2 * log(correlation))) / (2 * M_PI);
+}
+
+void uwa_delays_describe(uwa_delays *self, uwa_complex *scratch, uwa_sounding *sounding)
+{
+    const size_t taps = uwa_max(self->taps, 1);
+    size_t length = 0;
+    const size_t first = find_span(self, &length);
+    measure_spreads(self, first, length, sounding);
+    float *kept = memset(self->sorted, 0, taps * sizeof *kept);
+    for (size_t t = 0; t < taps; t++)
+        for (size_t near = 0; self->power[t] > 0 && near <= SKIRT; near++)
+            kept[(t + taps + near - SKIRT / 2) % taps] = 1;
+    for (size_t row = 0; row < self->periods * self->receivers; row++) {
+        memcpy(scratch, self->values + row * taps, taps * sizeof *scratch);
+        for (size_t i = 0; i < length; i++)
+            self->values[row * length + i] = kept[(first + i) % taps] * scratch[(first + i) % taps];
+    }
+    sounding->response = (uwa_response){self->values, self->periods, self->receivers, 1, length};
+}

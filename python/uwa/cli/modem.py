@@ -1,0 +1,129 @@
+"""Send and receive other programs' messages, until stopped."""
+
+import argparse
+import contextlib
+
+from .. import _native, ends
+from ..code import Code
+from ..families import PROFILES
+from ..live.clients import Client, JsonUdp, Kiss, Udp
+from ..live.station import Station
+from ..text import escaped
+from . import sound_arguments
+from .common import Outcome, number, positive, spec, whole_number
+
+_LOOPBACK, _USUAL_PORT = "127.0.0.1", 8100
+
+
+def _place(text: str) -> tuple[str, int]:
+    host, _, port = text.rpartition(":")
+    return host.strip("[]") or _LOOPBACK, whole_number(0, 65535)(port)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    sound_arguments.add_card(parser, required=True)
+    parser.add_argument(
+        "--address",
+        type=whole_number(0, 254),
+        default=0,
+        metavar="N",
+        help="from 0 to 254 (default: 0)",
+    )
+    parser.add_argument(
+        "--to",
+        type=whole_number(0, 255),
+        default=_native.BROADCAST,
+        metavar="N",
+        help="the station that messages go to, and that acknowledges them (default: 255, all)",
+    )
+    clients = parser.add_argument_group(f"for other programs (default: --udp {_USUAL_PORT})")
+    clients.add_argument(
+        "--udp",
+        type=_place,
+        metavar="[HOST:]PORT",
+        help=f"a datagram is a message (host: {_LOOPBACK})",
+    )
+    clients.add_argument(
+        "--udp-json",
+        type=_place,
+        metavar="[HOST:]PORT",
+        help="the same as JSON, with addresses and reports",
+    )
+    clients.add_argument("--kiss", metavar="PATH", help="a serial port, or the name for a new pty")
+    clients.add_argument(
+        "--baud", type=whole_number(1, 10**7), default=9600, help="(default: 9600)"
+    )
+    link = parser.add_argument_group("the link")
+    link.add_argument(
+        "--range",
+        type=positive,
+        default=1000.0,
+        metavar="M",
+        help="of the furthest station, which sets the timeout (default: 1000)",
+    )
+    link.add_argument(
+        "--attempts",
+        type=whole_number(1, 16),
+        default=6,
+        metavar="N",
+        help="for a message (default: 6)",
+    )
+    link.add_argument(
+        "--latency",
+        type=number,
+        default=0.2,
+        metavar="S",
+        help="of both sound cards, which the range leaves out (default: 0.2)",
+    )
+    link.add_argument(
+        "--profile", type=spec, default="sea", help=f"{', '.join(PROFILES)} (default: sea)"
+    )
+    link.add_argument("--code", type=spec, metavar="SPEC", help="of your own, at both ends")
+    sound_arguments.add_level(parser)
+    sound_arguments.add_listening(parser)
+    sound_arguments.add_band(parser)
+
+
+def _open_clients(arguments: argparse.Namespace, stack: contextlib.ExitStack) -> dict[str, Client]:
+    clients: dict[str, Client] = {}
+    usual = None if arguments.udp_json or arguments.kiss else (_LOOPBACK, _USUAL_PORT)
+    for title, kind, place in (
+        ("UDP", Udp, arguments.udp or usual),
+        ("JSON", JsonUdp, arguments.udp_json),
+    ):
+        if place:
+            client = kind(place[0], place[1], stack)
+            clients[f"{title} on {place[0]}:{client.port}"] = client
+    if arguments.kiss:
+        clients[f"KISS on {arguments.kiss}"] = Kiss(arguments.kiss, arguments.baud, stack)
+    return clients
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    def tell(line: str) -> None:
+        with contextlib.suppress(OSError):
+            sound_arguments.tell(arguments, escaped(line))
+
+    link = {
+        "address": arguments.address,
+        "destination": arguments.to,
+        "range_m": arguments.range,
+        "attempts": arguments.attempts,
+        "latency_s": arguments.latency,
+    }
+    with contextlib.ExitStack() as stack:
+        clients = _open_clients(arguments, stack)
+        station = Station(
+            stack.enter_context(ends.open_input(sound_arguments.origin_of(arguments))),
+            arguments.device,
+            list(clients.values()),
+            tell,
+            level_dbfs=arguments.level,
+            link=link,
+            profile=arguments.profile,
+            code=Code(arguments.code) if arguments.code else "",
+            **sound_arguments.band_of(arguments),
+        )
+        tell(f"station {arguments.address} is listening, with {', '.join(clients)}; Ctrl-C ends it")
+        counts = station.run()
+    return Outcome(counts, ", ".join(f"{amount} {name}" for name, amount in counts.items()))

@@ -1,0 +1,108 @@
+"""The flags of the commands that make or hear sound."""
+
+import argparse
+import math
+import sys
+
+from ..ends import Origin
+from ..formats import files
+from ..formats.sound import MAX_CHANNELS
+from .common import complain, number, positive, show_status, spec, whole_number
+
+
+def add_band(parser: argparse.ArgumentParser) -> None:
+    band = parser.add_argument_group("to suit a transducer, at both ends")
+    band.add_argument("--carrier", type=positive, metavar="HZ", help="(default: 12000)")
+    band.add_argument(
+        "--symbol-rate",
+        type=positive,
+        metavar="HZ",
+        help="the band is 1.25 times it (default: 4000)",
+    )
+
+
+def band_of(arguments: argparse.Namespace) -> dict[str, float]:
+    return {"carrier": arguments.carrier or 0, "symbol_rate": arguments.symbol_rate or 0}
+
+
+def _level(text: str) -> float:
+    if not -60 <= number(text) <= 0:  # any lower, and 16 bits no longer hold the signal
+        raise argparse.ArgumentTypeError(f"it must be from -60 to 0 dBFS, not {text}")
+    return number(text)
+
+
+def add_level(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--level",
+        type=_level,
+        default=-6.0,
+        metavar="DBFS",
+        help="the peak that no sample passes, from -60 to 0 (default: -6)",
+    )
+
+
+def add_card(parser: argparse.ArgumentParser, required: bool = False) -> None:
+    parser.add_argument(
+        "--device",
+        type=spec,
+        metavar="NAME",
+        required=required,
+        help="a sound card, such as default: see uwa devices",
+    )
+    parser.add_argument(
+        "--rate",
+        type=whole_number(1, 10**9),
+        metavar="HZ",
+        help="samples a second (default: 48000)",
+    )
+
+
+def check_outlet(arguments: argparse.Namespace) -> None:
+    if arguments.output is None and arguments.device is None:
+        raise ValueError("give -o/--output to write the sound, or --device to play it")
+
+
+def add_listening(parser: argparse.ArgumentParser) -> None:
+    live = parser.add_argument_group("while listening")
+    live.add_argument(
+        "--timeout", type=positive, default=math.inf, metavar="S", help="end after this long"
+    )
+    live.add_argument("--record", metavar="HEARD.wav", help="keep all that is heard")
+    live.add_argument(
+        "--channels",
+        type=whole_number(1, MAX_CHANNELS),
+        default=1,
+        metavar="N",
+        help="of the sound card, as hydrophones (default: 1)",
+    )
+
+
+def origin_of(arguments: argparse.Namespace, *outputs: str) -> Origin:
+    path = getattr(arguments, "file", None)
+    if (path is None) == (arguments.device is None):
+        raise ValueError("give a recording, or --device to listen, but not both")
+    if arguments.record is not None:
+        if arguments.record == "-" or arguments.record in outputs:
+            raise ValueError("--record needs a file of its own")
+        files.check_distinct(path or "-", arguments.record)
+    return Origin(
+        path,
+        arguments.device,
+        arguments.rate,
+        arguments.channels,
+        arguments.timeout,
+        arguments.record,
+        complain,
+        show_status,
+    )
+
+
+def tell(arguments: argparse.Namespace, line: str) -> None:
+    """A line for people, as soon as it is known."""
+    if not arguments.json:
+        show_status("")
+        print(
+            line,
+            file=sys.stderr if getattr(arguments, "output", None) == "-" else sys.stdout,
+            flush=True,
+        )

@@ -1,0 +1,217 @@
+"""The two ends of a receiver's or a transmitter's flowgraph: a file, a pipe or a sound card."""
+
+import contextlib
+import math
+import sys
+import threading
+import time
+from dataclasses import dataclass
+from typing import Any, Callable, Iterator, Optional
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from .formats import files, radio, sound
+from .live import devices
+from .live.level import Level
+
+FULL_SCALE = 0.999  # leaves room for rounding to integers
+CARD_SILENCE_S = 0.5  # a sound card loses the start and the end of what it is given
+_PIPE_GRACE_S = 2  # for a pipe to end by itself, so that its writer is not cut off
+_STALL_S = 5
+
+
+def _start(graph: Any) -> threading.Event:
+    """Starts the flowgraph. The event is set when it has ended."""
+    ended = threading.Event()
+
+    def wait() -> None:
+        graph.wait()
+        ended.set()
+
+    try:
+        graph.start()
+    except RuntimeError as error:
+        raise ValueError(f"the sound card does not take these settings: try it as plughw ({error})")
+    threading.Thread(target=wait, daemon=True).start()
+    return ended
+
+
+def run_to_end(graph: Any, title: str, share_done: Callable[[], float]) -> None:
+    """Runs to the end, with progress on a terminal. Unlike top_block.run, it raises on Ctrl-C."""
+    bar, ended = None, _start(graph)
+    try:
+        while not ended.wait(0.5):
+            if bar is None and sys.stderr.isatty():
+                from tqdm import tqdm
+
+                bar = tqdm(
+                    total=1.0, desc=title, leave=False, bar_format="{l_bar}{bar}| {remaining}"
+                )
+            if bar is not None:
+                bar.update(min(share_done(), 1.0) - bar.n)
+    finally:
+        graph.stop()
+        ended.wait()
+        if bar is not None:
+            bar.close()
+
+
+class _Tap(gr.sync_block):
+    def __init__(self, kind: Any, channels: int, watch: Callable[[Any], None]) -> None:
+        super().__init__("uwa_tap", [kind] * channels, None)
+        self._watch = watch
+
+    def work(self, input_items: Any, output_items: Any) -> int:
+        self._watch(np.stack(input_items, axis=1))
+        return len(input_items[0])
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A recording's `path`, or a sound card's name. `rate` is for those that do not state one."""
+
+    path: Optional[files.Path] = None
+    device: Optional[str] = None
+    rate: Optional[int] = None
+    channels: int = 1
+    timeout_s: float = math.inf
+    record: Optional[files.Path] = None
+    warn: Callable[[str], None] = lambda text: None
+    show: Callable[[str], None] = lambda text: None  # the level, several times a second
+
+
+class Input:
+    """An origin as the start of a flowgraph, for as long as `stack` is open."""
+
+    def __init__(self, origin: Origin, stack: contextlib.ExitStack) -> None:
+        self.graph, self._origin = gr.top_block(), origin
+        self.level: Optional[Level] = None
+        self.damaged_after_s: Optional[float] = None
+        self._kept: list[Any] = []
+        self._recorder = None
+        self.stops_at_once = False  # for a flowgraph that more than this input keeps running
+        if origin.device is None:
+            self._recording = stack.enter_context(
+                sound.open_recording(origin.path or "-", streaming=True, sample_rate=origin.rate)
+            )
+            self.sample_rate, self.channels = self._recording.samplerate, self._recording.channels
+            self._type, self.is_live = (
+                sound.item_type(self._recording),
+                not self._recording.seekable(),
+            )
+            self._source = sound.SoundSource(self._recording)
+            self._ports = [(self._source, port) for port in range(self.channels)]
+        else:
+            self._open_card(origin.device)
+        self.is_baseband = self._type is np.complex64
+        if origin.record is not None:
+            if self.is_baseband:
+                raise ValueError("only sound can be recorded: copy the radio's file instead")
+            recording = sound.create_recording(
+                origin.record, round(self.sample_rate), self.channels, "PCM_24"
+            )
+            self._recorder = sound.SoundSink(stack.enter_context(recording), FULL_SCALE)
+            self.connect(self._recorder)
+
+    def _open_card(self, device: str) -> None:
+        self.sample_rate, self.channels = (
+            self._origin.rate or radio.USUAL_RATE,
+            self._origin.channels,
+        )
+        self._type, self.is_live = np.float32, True
+        card = devices.open_input(device, self.sample_rate, self.channels)
+        self._gates = [blocks.head(gr.sizeof_float, 2**62) for _ in range(self.channels)]
+        for port, gate in enumerate(self._gates):
+            self.graph.connect((card, port), gate)
+        self._ports = [(gate, 0) for gate in self._gates]
+        self.level = Level(self.sample_rate, self._origin.warn)
+        self.watch(self.level)
+
+    def connect(self, block: Any) -> None:
+        self._kept.append(block)
+        for index, port in enumerate(self._ports):
+            self.graph.connect(port, (block, index))
+
+    def watch(self, watcher: Callable[[Any], None]) -> None:
+        """It is called with all the samples in turn, a column for each channel."""
+        self.connect(_Tap(self._type, self.channels, watcher))
+
+    def run(self, is_done: Callable[[], bool], pause: Callable[[float], None] = time.sleep) -> None:
+        """A file is read to its end. Live sound also ends when it `is_done`, on the timeout, and on
+        Ctrl-C; and all that was heard until then is still passed on."""
+        if self.is_live:
+            self._listen(is_done, pause)
+        else:
+            frames = max(self._recording.frames, 1)
+            run_to_end(self.graph, "receiving", lambda: float(self._source.position / frames))
+        if self._origin.device is None and self._source.broken:
+            self.damaged_after_s = self._source.position / self.sample_rate
+        if self._recorder and self._recorder.error:
+            self._origin.warn(f"the recording is cut short: {files.explain(self._recorder.error)}")
+
+    def _listen(self, is_done: Callable[[], bool], pause: Callable[[float], None]) -> None:
+        ended = _start(self.graph)
+        deadline, heard, heard_at = time.monotonic() + self._origin.timeout_s, 0, time.monotonic()
+        try:
+            while not ended.is_set() and (now := time.monotonic()) < deadline:
+                if is_done():
+                    deadline = min(deadline, now + (0 if self.level else _PIPE_GRACE_S))
+                if self.level:
+                    self._origin.show(str(self.level))
+                    if self._gates[0].nitems_written(0) > heard:
+                        heard, heard_at = self._gates[0].nitems_written(0), now
+                    elif now > heard_at + _STALL_S:
+                        break
+                pause(0.05)
+            if self.level and time.monotonic() < deadline:
+                self._origin.warn("the sound card has stopped: check that it is plugged in")
+        except (KeyboardInterrupt, SystemExit):
+            pass
+        finally:
+            self._origin.show("")
+            self._end(ended)
+
+    def _end(self, ended: threading.Event) -> None:
+        if self.level:
+            for gate in self._gates:
+                gate.set_length(0)
+        else:
+            self._source.end()
+        if not self.stops_at_once:
+            ended.wait(_STALL_S)
+        self.graph.stop()
+        ended.wait(_STALL_S)
+
+
+@contextlib.contextmanager
+def open_input(origin: Origin) -> Iterator[Input]:
+    with contextlib.ExitStack() as stack:
+        yield Input(origin, stack)
+
+
+def play(
+    graph: Any,
+    source: Any,
+    sample_rate: float,
+    output: Optional[files.Path],
+    device: Optional[str],
+    share_done: Callable[[], float],
+) -> int:
+    """Runs a transmitter into a recording, a sound card or both. Returns its count of samples."""
+    with contextlib.ExitStack() as stack:
+        sink = None
+        if device is not None:
+            graph.connect(source, devices.open_output(device, round(sample_rate)))
+        if output is not None:
+            create: Any = (
+                radio.create_recording if radio.is_named(output) else sound.create_recording
+            )
+            sink = sound.SoundSink(
+                stack.enter_context(create(output, round(sample_rate))), FULL_SCALE
+            )
+            graph.connect(source, sink)
+        run_to_end(graph, "sending", share_done)
+        if sink and sink.error:
+            raise sink.error
+    return int(source.nitems_written(0))

@@ -1,0 +1,1 @@
+"""Sound as it happens: sound cards, a listener, and a station that other programs talk to."""

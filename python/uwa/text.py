@@ -1,0 +1,39 @@
+"""Text from a user or from the air, made safe to show."""
+
+from typing import Any, Mapping
+
+
+def escaped(text: str) -> str:
+    """One line, in which nothing can steer a terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def text_of(data: bytes) -> str:
+    return escaped(data.decode(errors="backslashreplace"))
+
+
+def describe_packet(packet: Mapping[str, Any]) -> str:
+    """One of modem_rx's reports."""
+    passes = packet["iterations"]
+    return (
+        f"{packet['time_s']:9.3f} s  {packet['status']:<11} {packet['profile'] or '':<6}"
+        f"  SNR {packet['snr_db']:5.1f} dB  speed {packet['speed_m_per_s']:+5.2f} m/s"
+        f"  delay spread {1e3 * packet['delay_spread_s']:4.1f} ms"
+        f"  {passes} iteration{'' if passes == 1 else 's'}"
+    )
+
+
+def describe_message(metadata: Mapping[str, Any], data: bytes) -> str:
+    return (f"from {metadata['source']}: " if "source" in metadata else "") + text_of(data)
+
+
+def describe_outcome(report: Mapping[str, Any]) -> str:
+    """One of link's reports."""
+    if "reason" in report:
+        return escaped(f"{report['status']}: {report['reason']}")
+    if report["status"] == "sent":
+        return "sent"
+    line = f"{report['status']} to {report['destination']} on attempt {report['attempts']}"
+    if report["status"] == "delivered":
+        line += f": round trip {report['round_trip_s']:.2f} s, range {report['range_m']:.0f} m"
+    return line
