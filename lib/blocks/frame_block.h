@@ -22,6 +22,8 @@ class frame_block : public Interface
 public:
     bool start() override
     {
+        this->set_output_multiple(1);
+        d_alias = this->alias_pmt();
         if (!this->is_new_stream())
             return true;
         d_input.assign(this->detail()->ninputs(), std::vector<In>(d_batch * d_in_length));
@@ -82,6 +84,15 @@ protected:
         this->set_relative_rate(out_length, in_length);
     }
 
+    //! Makes the buffers on both sides hold four times so many frames, since waking a thread is
+    //! slow. The scheduler sizes them by the output multiple, which start() then takes back.
+    void ask_for_room(size_t frames)
+    {
+        constexpr size_t most_items = 1 << 17;
+        if (frames * d_in_length <= most_items)
+            this->set_output_multiple(int(2 * frames * d_out_length));
+    }
+
     /*!
      * Converts input() and returns the count of outputs. \p count is whole frames, except at the
      * end of the stream, where zeros fill the frame.
@@ -108,9 +119,14 @@ protected:
         return found.empty() ? 0 : std::min(as_count(found.back().value).value_or(0), most);
     }
 
+    void tag_output(size_t offset, const pmt::pmt_t &key, const pmt::pmt_t &value)
+    {
+        this->add_item_tag(0, d_output_start + offset, key, value, d_alias);
+    }
+
     void tag_output(size_t offset, const char *key, const pmt::pmt_t &value)
     {
-        this->add_item_tag(0, d_output_start + offset, pmt::mp(key), value, this->alias_pmt());
+        tag_output(offset, pmt::mp(key), value);
     }
 
 private:
@@ -171,6 +187,7 @@ private:
     std::vector<Out> d_output;
     size_t d_made = 0, d_sent = 0;
     uint64_t d_output_start = 0;
+    pmt::pmt_t d_alias;
 };
 
 } // namespace gr::uwa

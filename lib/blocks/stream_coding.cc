@@ -3,6 +3,7 @@
 #include "kernel.h"
 #include "piecewise_block.h"
 
+#include <array>
 #include <gnuradio/uwa/coding.h>
 
 namespace gr::uwa
@@ -39,29 +40,46 @@ public:
     explicit decoder_impl(kernel::owner<uwa_codec> codec)
         : frame_block("uwa_decoder", streams(1, sizeof(float))), d_codec(std::move(codec))
     {
-        set_frame(d_code.n, d_code.k);
+        set_frame(d_code.n, d_code.k, d_reports.size());
+        ask_for_room(d_reports.size());
     }
 
 private:
     // A last frame that is cut short, and is no frame of the code, has erasures for the rest.
     size_t convert(size_t count, uint8_t *out) override
     {
-        const size_t shorter = uwa_codec_message_length(d_codec.get(), count);
-        uwa_report report;
+        const size_t shorter =
+            count < d_code.n ? uwa_codec_message_length(d_codec.get(), count) : 0;
         uwa_decoding decoding{};
-        decoding.frames = 1;
+        decoding.frames = std::max<size_t>(count / d_code.n, 1);
         decoding.k = shorter ? shorter : d_code.k;
         decoding.llr = input();
         decoding.message = out;
-        decoding.reports = &report;
+        decoding.reports = d_reports.data();
         flip_soft_bits(input(), count, input());
         uwa_codec_decode(d_codec.get(), &decoding, nullptr);
-        tag_output(0, "report", with_report(pmt::make_dict(), report));
-        return decoding.k - tagged_count("padding", decoding.k);
+        for (size_t frame = 0; frame < decoding.frames; frame++)
+            tag_output(frame * d_code.k, d_report_key, value_of(d_reports[frame]));
+        return decoding.frames * decoding.k - tagged_count("padding", decoding.k);
     }
 
+    // Making a dictionary takes as long as decoding a frame, and most reports have been seen
+    // before.
+    const pmt::pmt_t &value_of(const uwa_report &report)
+    {
+        auto &[known, value] = d_values[report.iterations % d_values.size()];
+        if (!value || known.status != report.status || known.iterations != report.iterations ||
+            known.work != report.work || known.tracebacks != report.tracebacks)
+            value = with_report(pmt::make_dict(), known = report);
+        return value;
+    }
+
+    static constexpr size_t batch_bits = 1 << 15;
     kernel::owner<uwa_codec> d_codec;
     const uwa_codec_info &d_code = *uwa_codec_get_info(d_codec.get());
+    std::vector<uwa_report> d_reports{std::max<size_t>(batch_bits / d_code.n, 1)};
+    std::array<std::pair<uwa_report, pmt::pmt_t>, 32> d_values{};
+    const pmt::pmt_t d_report_key = pmt::mp("report");
 };
 
 //! An encoder, or with floats a decoder, for a code with UWA_CODEC_STREAM.

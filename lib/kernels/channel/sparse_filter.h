@@ -2,6 +2,8 @@
 #ifndef UWA_CHANNEL_SPARSE_FILTER_H
 #define UWA_CHANNEL_SPARSE_FILTER_H
 
+#include "core/dispatch.h"
+
 #include <uwa/types.h>
 
 typedef struct {
@@ -14,6 +16,6 @@ typedef struct {
 typedef void uwa_sparse_kernel(const uwa_sparse_filter *filter, const float *in, size_t count,
                                float *out);
 
-uwa_sparse_kernel uwa_sparse_filter_scalar, uwa_sparse_filter_avx2, uwa_sparse_filter_avx512;
+uwa_sparse_kernel UWA_VARIANTS(uwa_sparse_filter);
 
 #endif

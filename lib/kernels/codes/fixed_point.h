@@ -2,6 +2,8 @@
 #ifndef UWA_CODES_FIXED_POINT_H
 #define UWA_CODES_FIXED_POINT_H
 
+#include "core/dispatch.h"
+
 #include <uwa/isa.h>
 
 enum {
@@ -29,8 +31,7 @@ typedef struct {
     void (*quantize)(const float *llr, size_t count, float gain, int8_t *fixed);
 } uwa_fixed_point_kernels;
 
-extern const uwa_fixed_point_kernels uwa_fixed_point_scalar, uwa_fixed_point_avx2,
-    uwa_fixed_point_avx512;
+extern const uwa_fixed_point_kernels UWA_VARIANTS(uwa_fixed_point);
 
 void uwa_llr_survey_add(uwa_llr_survey *survey, uwa_isa isa, const float *llr, size_t count);
 

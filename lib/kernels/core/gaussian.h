@@ -2,6 +2,8 @@
 #ifndef UWA_CORE_GAUSSIAN_H
 #define UWA_CORE_GAUSSIAN_H
 
+#include "core/dispatch.h"
+
 #include <uwa/random.h>
 
 /* Adds noise to values[blocks][UWA_GAUSSIAN_BLOCK], stepping each lane's generator twice a block.
@@ -9,6 +11,6 @@
 typedef void uwa_gaussian_kernel(uint32_t lanes[4][UWA_GAUSSIAN_LANES], float sigma, float *values,
                                  size_t blocks);
 
-uwa_gaussian_kernel uwa_gaussian_scalar, uwa_gaussian_avx2, uwa_gaussian_avx512;
+uwa_gaussian_kernel UWA_VARIANTS(uwa_gaussian);
 
 #endif

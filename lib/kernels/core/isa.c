@@ -41,6 +41,10 @@ bool uwa_isa_available(uwa_isa isa)
     if (isa == UWA_ISA_AVX512)
         return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw");
 #endif
+#ifdef UWA_HAVE_NEON
+    if (isa == UWA_ISA_NEON)
+        return true; /* every 64-bit ARM has it */
+#endif
     return isa == UWA_ISA_SCALAR;
 }
 

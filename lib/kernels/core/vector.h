@@ -43,6 +43,8 @@
 #include "core/vector_avx512.h"
 #elif defined(UWA_TARGET_AVX2)
 #include "core/vector_avx2.h"
+#elif defined(UWA_TARGET_NEON)
+#include "core/vector_neon.h"
 #else
 #error "compile *_simd.c through uwa_add_simd_sources()"
 #endif

@@ -53,7 +53,7 @@ BOOST_AUTO_TEST_CASE(every_instruction_set_gives_the_same_bits)
     const floats in = dice().llrs(bit_vector(3000), 0);
     const uwa_channel_config config{UWA_SIGNAL_PASSBAND, 44100};
     const floats plain = pass(create_channel("psvg", config, UWA_ISA_SCALAR).get(), in);
-    for (const uwa_isa isa : {UWA_ISA_AVX2, UWA_ISA_AVX512})
+    for (const uwa_isa isa : {UWA_ISA_AVX2, UWA_ISA_AVX512, UWA_ISA_NEON})
         if (uwa_isa_available(isa))
             BOOST_CHECK(pass(create_channel("psvg", config, isa).get(), in) == plain);
 }

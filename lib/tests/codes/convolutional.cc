@@ -276,7 +276,7 @@ BOOST_AUTO_TEST_CASE(every_instruction_set_gives_the_same_bits)
         const auto plain = create_codec(spec, UWA_ISA_SCALAR);
         const floats llr = random.llrs(encode_frame(plain.get(), random.bits(302)), -5);
         const outcome expected = decode_frame(plain.get(), llr);
-        for (const uwa_isa isa : {UWA_ISA_AVX2, UWA_ISA_AVX512})
+        for (const uwa_isa isa : {UWA_ISA_AVX2, UWA_ISA_AVX512, UWA_ISA_NEON})
             if (uwa_isa_available(isa))
                 BOOST_CHECK_MESSAGE(decode_frame(create_codec(spec, isa).get(), llr).message ==
                                         expected.message,

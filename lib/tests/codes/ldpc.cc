@@ -66,6 +66,31 @@ BOOST_AUTO_TEST_CASE(simd_gives_the_same_bits_as_plain_c)
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_frame_in_a_batch_ends_as_it_would_alone)
+{
+    for (const char *spec : {"ldpc", "ldpc:iters=3,stop=off", "ldpc:std=wifi,n=648,shorten=7"}) {
+        const auto codec = create_codec(spec);
+        const uwa_codec_info &code = *uwa_codec_get_info(codec.get());
+        const size_t frames = 41;
+        const floats llr = rig(spec, frames).receive(1.3);
+        const auto decode = [&](size_t batch) {
+            bit_vector message(frames * code.k);
+            floats extrinsic(llr.size());
+            std::vector<uwa_report> reports(frames);
+            for (size_t f = 0; f < frames; f += batch) {
+                const uwa_decoding decoding{batch,       0,       &llr[f * code.n],
+                                            false,       nullptr, &message[f * code.k],
+                                            &reports[f], nullptr, &extrinsic[f * code.n]};
+                call(uwa_codec_decode, codec.get(), &decoding);
+            }
+            for (const uwa_report &report : reports)
+                message.push_back(uint8_t(2 * report.iterations + report.status));
+            return std::pair(message, extrinsic);
+        };
+        BOOST_CHECK(decode(1) == decode(frames));
+    }
+}
+
 // AFF3CT's flooding sum-product with 30 iterations has FER 5.5e-2 at 1.4 dB and 1.06e-2 at 1.6 dB.
 BOOST_AUTO_TEST_CASE(is_as_good_as_sum_product_at_any_scale)
 {

@@ -1,12 +1,15 @@
 #include "support.h"
 
 #include <uwa/reed_solomon.h>
+#ifdef UWA_HAVE_PEERS
 extern "C" {
 #include <fec.h>
 }
+#endif
 
 BOOST_AUTO_TEST_SUITE(reed_solomon)
 
+#ifdef UWA_HAVE_PEERS
 struct setting {
     int m, poly, first_root, spacing, n, k;
 
@@ -118,6 +121,25 @@ BOOST_AUTO_TEST_CASE(bytes_in_the_dual_basis_are_those_of_ccsds)
     call(uwa_rs_decode_bytes, ours.get(), &decoding);
     BOOST_CHECK(decoding.corrected == 16 && found == message);
     BOOST_CHECK_EQUAL(decode_rs_ccsds(word.data(), nullptr, 0, 0), 16);
+}
+#endif
+
+BOOST_AUTO_TEST_CASE(every_instruction_set_corrects_sixteen_bytes)
+{
+    for (int isa = UWA_ISA_SCALAR; isa < UWA_ISA_COUNT; isa++) {
+        if (!uwa_isa_available(uwa_isa(isa)))
+            continue;
+        const auto codec = create_codec("rs:n=255,k=223", uwa_isa(isa));
+        const bit_vector message = dice(isa).bytes(223);
+        bit_vector word(255);
+        bit_vector found(223);
+        call(uwa_rs_encode_bytes, codec.get(), message.data(), 223, word.data());
+        for (size_t i = 0; i < 16; i++)
+            word[15 * i] ^= 1 + 9 * i;
+        uwa_rs_decoding decoding{word.data(), 255, nullptr, 0, found.data(), 0};
+        call(uwa_rs_decode_bytes, codec.get(), &decoding);
+        BOOST_CHECK(decoding.corrected == 16 && found == message);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(every_family_survives_strange_llrs)

@@ -1,10 +1,13 @@
 #include "codes/rig.h"
 
-#include <itpp/comm/turbo.h>
 #include <limits>
+#ifdef UWA_HAVE_PEERS
+#include <itpp/comm/turbo.h>
+#endif
 
 BOOST_AUTO_TEST_SUITE(turbo)
 
+#ifdef UWA_HAVE_PEERS
 BOOST_AUTO_TEST_CASE(lte_codewords_equal_those_of_itpp_at_all_188_lengths)
 {
     itpp::ivec generators = "013 015";
@@ -25,6 +28,7 @@ BOOST_AUTO_TEST_CASE(lte_codewords_equal_those_of_itpp_at_all_188_lengths)
     }
     BOOST_CHECK_EQUAL(lengths, 188);
 }
+#endif
 
 BOOST_AUTO_TEST_CASE(every_instruction_set_gives_the_same_bits)
 {
@@ -43,7 +47,7 @@ BOOST_AUTO_TEST_CASE(every_instruction_set_gives_the_same_bits)
             plain.decode(llr);
             const size_t wrong = plain.decode(llr, again);
             BOOST_CHECK_MESSAGE(ebn0_db < 20 || wrong == 0, spec);
-            for (const uwa_isa isa : {UWA_ISA_AVX2, UWA_ISA_AVX512}) {
+            for (const uwa_isa isa : {UWA_ISA_AVX2, UWA_ISA_AVX512, UWA_ISA_NEON}) {
                 if (!uwa_isa_available(isa))
                     continue;
                 rig fast(spec, 2, isa);

@@ -6,6 +6,8 @@
 #ifndef UWA_CODES_ALGEBRAIC_BYTE_MATRIX_H
 #define UWA_CODES_ALGEBRAIC_BYTE_MATRIX_H
 
+#include "core/dispatch.h"
+
 #include <uwa/types.h>
 
 enum { UWA_BYTE_ROW = 256, /* room for any row, in whole vectors */ UWA_NIBBLE_TABLES = 32 };
@@ -21,6 +23,6 @@ typedef struct {
 typedef void uwa_byte_kernel(const uwa_byte_matrix *matrix, size_t first, const uint16_t *factors,
                              size_t count, size_t step, uint8_t *out);
 
-uwa_byte_kernel uwa_byte_matrix_scalar, uwa_byte_matrix_avx2, uwa_byte_matrix_avx512;
+uwa_byte_kernel UWA_VARIANTS(uwa_byte_matrix);
 
 #endif

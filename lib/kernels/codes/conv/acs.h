@@ -8,6 +8,8 @@
 #ifndef UWA_CODES_CONV_ACS_H
 #define UWA_CODES_CONV_ACS_H
 
+#include "core/dispatch.h"
+
 #include <uwa/types.h>
 
 enum {
@@ -35,7 +37,8 @@ typedef struct {
     const uwa_acs *acs;
     const int8_t *values; /* [steps][2 * pairs], in a buffer for UWA_ACS_MAX_STEPS */
     uint8_t *decisions;
-    unsigned taken; /* out: the sum of what it took off the costs */
+    unsigned taken;     /* out: the sum of what it took off the costs */
+    uintptr_t upcoming; /* the same steps of the next frame: see core/prefetch.h */
 } uwa_acs_run;
 
 /*
@@ -44,6 +47,6 @@ typedef struct {
  */
 typedef void uwa_acs_kernel(uwa_acs_run *runs, size_t count, size_t steps);
 
-uwa_acs_kernel uwa_acs_scalar, uwa_acs_avx2, uwa_acs_avx512;
+uwa_acs_kernel UWA_VARIANTS(uwa_acs);
 
 #endif

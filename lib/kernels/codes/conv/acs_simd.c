@@ -1,9 +1,10 @@
 /* The states lie across the lanes, so one frame is as fast as many. */
 #include "codes/conv/acs.h"
 #include "core/maths.h"
+#include "core/prefetch.h"
 #include "core/vector.h"
 
-enum { TABLE = 4, MOST_IN_REGISTERS = 4 };
+enum { TABLE = 4, MOST_IN_REGISTERS = 4, FOR_64_STATES = VEC_BYTES < 32 ? 32 / VEC_BYTES : 1 };
 
 /* Constants where a caller can make them so. */
 typedef struct {
@@ -113,6 +114,9 @@ UWA_SPECIALIZED void run(shape size, uwa_acs_run *runs, size_t steps, vec_i8 *co
     }
     for (size_t t = 0; t < steps;) {
         const size_t end = uwa_min(t + uwa_acs_interval(size.pairs), steps);
+        for (size_t line = 0; line < 2 * size.runs; line++)
+            uwa_prefetch(runs[line / 2].upcoming + 2 * size.pairs * sizeof(float) * t +
+                         line % 2 * UWA_CACHE_LINE);
         for (; t + 2 <= end; t += 2) {
             step_all(size, cursors, t, costs, spare);
             step_all(size, cursors, t + 1, spare, costs);
@@ -144,9 +148,9 @@ void UWA_SIMD(uwa_acs)(uwa_acs_run *runs, size_t count, size_t steps)
     const size_t vectors = acs->half / VEC_BYTES;
     const bool is_usual = acs->pairs == 1 && acs->is_symmetric;
     if (count == 2 && is_usual)
-        run_in_registers((shape){2, 1, 1, true}, runs, steps);
+        run_in_registers((shape){2, FOR_64_STATES, 1, true}, runs, steps);
     else if (count == 2)
-        run_in_registers((shape){2, 1, acs->pairs, false}, runs, steps);
+        run_in_registers((shape){2, FOR_64_STATES, acs->pairs, false}, runs, steps);
     else if (vectors == 1)
         run_in_registers((shape){1, 1, acs->pairs, false}, runs, steps);
     else if (vectors == 2 && is_usual)

@@ -5,15 +5,36 @@
 #include <limits.h>
 #include <string.h>
 
-enum { WIDEST_VECTOR = 64 };
+enum { LISTED_MEMORY = 8, STRETCHES = 4, SHORTEST_STRETCH = 128 };
+
+/* A traceback follows a state's place among the decisions, which has its lowest bit on top. */
+static uint64_t place_of(size_t memory, uint64_t state)
+{
+    return (state & 1) << (memory - 1) | state >> 1;
+}
+
+static uint64_t state_at(size_t memory, uint64_t place)
+{
+    return (place << 1 & uwa_low_bits(memory)) | place >> (memory - 1);
+}
+
+static uint64_t place_before(size_t memory, uint64_t place, uint64_t decision)
+{
+    return decision << (memory - 2) | place_of(memory, place & uwa_low_bits(memory - 1));
+}
+
+static void list_places(uwa_survivors *self)
+{
+    for (size_t i = 0; self->memory <= LISTED_MEMORY && i < 2 * self->states; i++)
+        self->before[i] = (uint8_t)place_before(self->memory, i / 2, i % 2);
+}
 
 static void init_fixed(uwa_survivors *self, uwa_pool *pool)
 {
     uwa_acs *acs = &self->acs;
     const size_t half = self->states / 2;
     const size_t pairs = self->code->width / 2;
-    if (self->isa == UWA_ISA_AVX512 && half < WIDEST_VECTOR && uwa_isa_available(UWA_ISA_AVX2))
-        self->isa = UWA_ISA_AVX2;
+    self->isa = uwa_isa_for(self->isa, half);
     self->kernel = UWA_DISPATCH(uwa_acs, self->isa);
     self->fixed = UWA_NEW(pool, int8_t, self->code->width * UWA_ACS_MAX_STEPS);
     *acs = (uwa_acs){half,
@@ -43,6 +64,7 @@ void uwa_survivors_init(uwa_survivors *self, const uwa_conv_code *code, bool in_
                             .states = states,
                             .stride = stride,
                             .decisions = uwa_pool_alloc(pool, most_steps, stride)};
+    list_places(self);
     if (!in_floats) {
         init_fixed(self, pool);
         return;
@@ -102,6 +124,7 @@ void uwa_survivors_advance(uwa_survivors *self, const float *values, size_t step
 {
     const size_t width = self->code->width;
     const float gain = choose_gain(self->code, survey);
+    const size_t frame_bytes = steps * width * sizeof *values;
     for (size_t t = 0, run = 1; t < steps; t += run) {
         uint8_t *decisions = self->decisions + (self->steps + t) * self->stride;
         if (!self->kernel) {
@@ -110,7 +133,8 @@ void uwa_survivors_advance(uwa_survivors *self, const float *values, size_t step
         }
         run = uwa_min(steps - t, UWA_ACS_MAX_STEPS);
         uwa_llr_quantize(self->isa, values + t * width, run * width, gain, self->fixed);
-        uwa_acs_run job = {&self->acs, self->fixed, decisions, 0};
+        uwa_acs_run job = {&self->acs, self->fixed, decisions, 0,
+                           (uintptr_t)(values + t * width) + frame_bytes};
         self->kernel(&job, 1, run);
         self->taken += job.taken;
     }
@@ -127,10 +151,11 @@ void uwa_survivors_approach(uwa_survivors *both, const float *values, size_t ste
         const size_t run = uwa_min(each - t, UWA_ACS_MAX_STEPS);
         uwa_acs_run jobs[2];
         for (size_t r = 0; r < 2; r++) {
-            uwa_llr_quantize(both->isa, values + (r ? steps - t - run : t) * width, run * width,
-                             gain, both[r].fixed);
+            const float *own = values + (r ? steps - t - run : t) * width;
+            uwa_llr_quantize(both->isa, own, run * width, gain, both[r].fixed);
             jobs[r] =
-                (uwa_acs_run){&both[r].acs, both[r].fixed, both[r].decisions + t * both->stride, 0};
+                (uwa_acs_run){&both[r].acs, both[r].fixed, both[r].decisions + t * both->stride, 0,
+                              (uintptr_t)own + steps * width * sizeof *own};
         }
         both->kernel(jobs, 2, run);
     }
@@ -153,45 +178,66 @@ uint64_t uwa_survivors_best(const uwa_survivors *self, uint64_t state, uint64_t 
     return best;
 }
 
-/* A traceback follows a state's place among the decisions, which has its lowest bit on top. */
-static uint64_t place_of(size_t memory, uint64_t state)
-{
-    return (state & 1) << (memory - 1) | state >> 1;
-}
-
-static uint64_t state_at(size_t memory, uint64_t place)
-{
-    return (place << 1 & uwa_low_bits(memory)) | place >> (memory - 1);
-}
-
 /* With few states, the word of decisions can be loaded before the place is known. */
-UWA_SPECIALIZED uint64_t previous(const uint8_t *decisions, size_t memory, uint64_t place)
+UWA_SPECIALIZED uint64_t previous(const uint8_t *before, const uint8_t *decisions, size_t memory,
+                                  uint64_t place)
 {
     uint64_t word = 0;
     memcpy(&word, decisions + (memory > 6 ? place / 64 * sizeof word : 0), sizeof word);
-    return (word >> place % 64 & 1) << (memory - 2) |
-           place_of(memory, place & uwa_low_bits(memory - 1));
+    const uint64_t decision = word >> place % 64 & 1;
+    return memory <= LISTED_MEMORY ? before[2 * place + decision]
+                                   : place_before(memory, place, decision);
+}
+
+/*
+ * Follows a survivor back through the first `count` steps, and writes step t's bit to path[t way].
+ * Each step waits for the last, so several stretches are followed at once, from guessed places.
+ * Survivors soon merge, and until they do, the true one then mends each stretch.
+ */
+UWA_SPECIALIZED uint64_t follow(const uwa_survivors *self, size_t memory, uint64_t place,
+                                size_t count, uint8_t *restrict path, ptrdiff_t way)
+{
+    const size_t stride = memory > 6 ? (size_t)1 << (memory - 3) : sizeof(uint64_t);
+    const uint8_t *decisions = self->decisions;
+    const size_t length = count >= SHORTEST_STRETCH * (size_t)STRETCHES ? count / STRETCHES : 0;
+    for (size_t t = count; t-- > STRETCHES * length;) {
+        path[way * (ptrdiff_t)t] = (uint8_t)(place >> (memory - 1));
+        place = previous(self->before, decisions + t * stride, memory, place);
+    }
+    uint64_t places[STRETCHES] = {[STRETCHES - 1] = place};
+    for (size_t i = length; i-- > 0;) {
+#pragma GCC unroll 4
+        for (size_t s = 0; s < STRETCHES; s++) {
+            const size_t t = s * length + i;
+            path[way * (ptrdiff_t)t] = (uint8_t)(places[s] >> (memory - 1));
+            places[s] = previous(self->before, decisions + t * stride, memory, places[s]);
+        }
+    }
+    place = places[STRETCHES - 1];
+    for (size_t s = STRETCHES - 1; length && s-- > 0;) {
+        uint64_t guess = 0;
+        for (size_t t = (s + 1) * length; place != guess && t-- > s * length;) {
+            path[way * (ptrdiff_t)t] = (uint8_t)(place >> (memory - 1));
+            place = previous(self->before, decisions + t * stride, memory, place);
+            guess = previous(self->before, decisions + t * stride, memory, guess);
+        }
+        place = place == guess ? places[s] : place;
+    }
+    return place;
 }
 
 UWA_SPECIALIZED uint64_t trace(const uwa_survivors *self, size_t memory, uint64_t state,
                                uint8_t *restrict path, size_t count)
 {
-    const size_t stride = memory > 6 ? (size_t)1 << (memory - 3) : sizeof(uint64_t);
-    const uint8_t *decisions = self->decisions;
     uint64_t place = place_of(memory, state);
     for (size_t t = self->steps; t-- > count;)
-        place = previous(decisions + t * stride, memory, place);
-    for (size_t t = count; t-- > 0;) {
-        path[t] = (uint8_t)(place >> (memory - 1));
-        place = previous(decisions + t * stride, memory, place);
-    }
-    return state_at(memory, place);
+        place = previous(self->before, self->decisions + t * self->stride, memory, place);
+    return state_at(memory, follow(self, memory, place, count, path, 1));
 }
 
 void uwa_survivors_meet(const uwa_survivors *both, uint8_t *restrict path, size_t count)
 {
     const size_t memory = UWA_ACS_MIN_MEMORY;
-    const size_t stride = sizeof(uint64_t);
     const size_t each = both[1].steps;
     const size_t last = both[0].steps + each - 1;
     uint64_t places[2] = {0, 0};
@@ -204,17 +250,8 @@ void uwa_survivors_meet(const uwa_survivors *both, uint8_t *restrict path, size_
             places[1] = place_of(memory, mirrored);
         }
     }
-    if (both[0].steps > each) {
-        path[each] = (uint8_t)(places[0] >> (memory - 1));
-        places[0] = previous(both[0].decisions + each * stride, memory, places[0]);
-    }
-    const uint8_t *decisions[2] = {both[0].decisions, both[1].decisions};
-    for (size_t t = each; t-- > 0;) {
-        path[t] = (uint8_t)(places[0] >> (memory - 1));
-        path[last - memory - t] = (uint8_t)(places[1] >> (memory - 1));
-        places[0] = previous(decisions[0] + t * stride, memory, places[0]);
-        places[1] = previous(decisions[1] + t * stride, memory, places[1]);
-    }
+    (void)follow(both, memory, places[0], both[0].steps, path, 1);
+    places[1] = follow(both + 1, memory, places[1], each, path + last - memory, -1);
     for (size_t t = last + 1 - memory; t < count; t++)
         path[t] = state_at(memory, places[1]) >> (t + memory - 1 - last) & 1;
 }

@@ -24,6 +24,7 @@ typedef struct {
 
     float *costs, *spare; /* [states] */
     uint8_t *labels;      /* [2 * states], by the register */
+    uint8_t before[512];  /* [place][decision]: the place one step back, if it fits a byte */
 } uwa_survivors;
 
 /* On failure it sets pool->failed. */

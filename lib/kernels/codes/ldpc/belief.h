@@ -8,6 +8,7 @@
 #define UWA_CODES_LDPC_BELIEF_H
 
 #include "codes/ldpc/graph.h"
+#include "core/dispatch.h"
 
 enum { UWA_GROUP_LANES = 16 };
 
@@ -45,6 +46,6 @@ typedef struct {
 /* One iteration: every check reads `posterior`, and gives its messages to `next_posterior`. */
 typedef void uwa_belief_kernel(const uwa_check_schedule *schedule, const uwa_beliefs *beliefs);
 
-uwa_belief_kernel uwa_belief_scalar, uwa_belief_avx2, uwa_belief_avx512;
+uwa_belief_kernel UWA_VARIANTS(uwa_belief);
 
 #endif

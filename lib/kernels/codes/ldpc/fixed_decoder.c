@@ -14,6 +14,18 @@
 
 #include <string.h>
 
+static void prepare_pair(uwa_ldpc_fixed_decoder *self, uwa_ldpc_matrix matrix, uwa_pool *pool)
+{
+    const size_t length = self->settings.n + self->settings.shortened;
+    matrix.z *= 2;
+    for (size_t c = 0; c < uwa_ldpc_circulant_count(&matrix); c++)
+        matrix.circulants[c].shift *= 2;
+    self->pair_prepared = self->kernels->prepare(&matrix, pool, &self->pair_message_bytes);
+    self->other_channel = UWA_NEW(pool, int8_t, length);
+    self->pair_posterior = UWA_NEW(pool, int8_t, 2 * length);
+    self->pair_messages = UWA_NEW(pool, int8_t, self->pair_message_bytes);
+}
+
 void uwa_ldpc_fixed_decoder_init(uwa_ldpc_fixed_decoder *self, const uwa_ldpc_settings *settings,
                                  const uwa_ldpc_matrix *matrix, uwa_pool *pool)
 {
@@ -27,6 +39,8 @@ void uwa_ldpc_fixed_decoder_init(uwa_ldpc_fixed_decoder *self, const uwa_ldpc_se
     self->channel = UWA_NEW(pool, int8_t, length);
     self->posterior = UWA_NEW(pool, int8_t, length);
     self->messages = UWA_NEW(pool, int8_t, self->message_bytes);
+    if (settings->isa == UWA_ISA_AVX512)
+        prepare_pair(self, *matrix, pool);
 }
 
 static const float *add_priors(uwa_ldpc_fixed_decoder *self, const uwa_decoding *frame)
@@ -119,17 +133,81 @@ static void decide(const int8_t *restrict posterior, size_t count, uint8_t *rest
         bits[i] = posterior[i] < 0;
 }
 
-void uwa_ldpc_fixed_decode(uwa_ldpc_fixed_decoder *self, const uwa_decoding *frame)
+static void finish(uwa_ldpc_fixed_decoder *self, const uwa_decoding *frame, float gain,
+                   unsigned iterations, bool is_valid)
 {
-    const float gain = begin(self, frame);
-    const uwa_minsum_outcome outcome =
-        self->kernels->iterate(self->prepared, self->posterior, self->messages,
-                               self->settings.max_iterations, self->settings.stop_early);
     decide(self->posterior, self->settings.k, frame->message);
     write_soft_outputs(self, frame, gain);
+    *frame->reports = (uwa_report){.status = is_valid ? UWA_FRAME_VALID : UWA_FRAME_FAILED,
+                                   .iterations = iterations,
+                                   .work = iterations * self->edges};
+}
+
+void uwa_ldpc_fixed_decode(uwa_ldpc_fixed_decoder *self, const uwa_decoding *frame)
+{
+    const uwa_ldpc_settings *settings = &self->settings;
+    const float gain = begin(self, frame);
+    const uwa_minsum_job job = {self->posterior,
+                                self->messages,
+                                settings->max_iterations,
+                                settings->stop_early,
+                                false,
+                                1,
+                                (uintptr_t)(frame->llr + settings->n)};
+    const uwa_minsum_outcome outcome = self->kernels->iterate(self->prepared, &job);
+    finish(self, frame, gain, outcome.iterations, outcome.valid);
     if (frame->state)
         save_state(self, gain, frame->state);
-    *frame->reports = (uwa_report){.status = outcome.valid ? UWA_FRAME_VALID : UWA_FRAME_FAILED,
-                                   .iterations = outcome.iterations,
-                                   .work = outcome.iterations * self->edges};
+}
+
+static void interleave(const int8_t *restrict first, const int8_t *restrict second, size_t count,
+                       int8_t *restrict both)
+{
+    for (size_t i = 0; i < count; i++) {
+        both[2 * i] = first[i];
+        both[2 * i + 1] = second[i];
+    }
+}
+
+static void take_one(const int8_t *restrict both, size_t count, int8_t *restrict one)
+{
+    for (size_t i = 0; i < count; i++)
+        one[i] = both[2 * i];
+}
+
+void uwa_ldpc_fixed_decode_pair(uwa_ldpc_fixed_decoder *self, const uwa_decoding frames[2])
+{
+    const uwa_ldpc_settings *settings = &self->settings;
+    const size_t length = settings->n + settings->shortened;
+    int8_t *const channels[2] = {self->channel, self->other_channel};
+    float gains[2];
+    for (size_t f = 0; f < 2; f++) {
+        const float *llr = add_priors(self, frames + f);
+        gains[f] = uwa_minsum_gain(settings, llr, frames[f].calibrated);
+        self->channel = channels[f];
+        quantize(self, llr, gains[f]);
+    }
+    interleave(channels[0], channels[1], length, self->pair_posterior);
+    memset(self->pair_messages, 0, self->pair_message_bytes);
+    uwa_minsum_job job = {self->pair_posterior,
+                          self->pair_messages,
+                          settings->max_iterations,
+                          settings->stop_early,
+                          true,
+                          3,
+                          (uintptr_t)(frames[1].llr + settings->n)};
+    while (job.asked) {
+        const uwa_minsum_outcome outcome = self->kernels->iterate(self->pair_prepared, &job);
+        job.max_iterations -= outcome.iterations;
+        const unsigned ended = job.max_iterations ? outcome.valid : job.asked;
+        for (size_t f = 0; f < 2; f++)
+            if (ended >> f & 1) {
+                self->channel = channels[f];
+                take_one(self->pair_posterior + f, length, self->posterior);
+                finish(self, frames + f, gains[f], settings->max_iterations - job.max_iterations,
+                       outcome.valid >> f & 1);
+            }
+        job.asked &= ~ended;
+    }
+    self->channel = channels[0];
 }

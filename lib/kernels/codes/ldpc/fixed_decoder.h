@@ -13,11 +13,19 @@ typedef struct {
     size_t edges, message_bytes, state_size;
     float *combined;                        /* [n]: LLRs plus message priors */
     int8_t *channel, *posterior, *messages; /* [n + shortened] twice, [message_bytes] */
+
+    /* Two frames at once, where that is faster; else `pair_prepared` is NULL. */
+    void *pair_prepared;
+    size_t pair_message_bytes;
+    int8_t *other_channel, *pair_posterior, *pair_messages;
 } uwa_ldpc_fixed_decoder;
 
 void uwa_ldpc_fixed_decoder_init(uwa_ldpc_fixed_decoder *self, const uwa_ldpc_settings *settings,
                                  const uwa_ldpc_matrix *matrix, uwa_pool *pool);
 
 void uwa_ldpc_fixed_decode(uwa_ldpc_fixed_decoder *self, const uwa_decoding *frame);
+
+/* Each gets the result that it would alone. They have no state. */
+void uwa_ldpc_fixed_decode_pair(uwa_ldpc_fixed_decoder *self, const uwa_decoding frames[2]);
 
 #endif

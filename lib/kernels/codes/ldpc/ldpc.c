@@ -184,7 +184,14 @@ static void encode(void *object, const uint8_t *restrict message, size_t k, uint
 static void decode(void *object, const uwa_decoding *batch)
 {
     ldpc *self = object;
-    for (size_t i = 0; i < batch->frames; i++) {
+    size_t i = 0;
+    for (; self->fixed.pair_prepared && !batch->state && !batch->skip && i + 2 <= batch->frames;
+         i += 2) {
+        const uwa_decoding pair[2] = {uwa_decoding_frame(batch, i, self->settings.n, 0),
+                                      uwa_decoding_frame(batch, i + 1, self->settings.n, 0)};
+        uwa_ldpc_fixed_decode_pair(&self->fixed, pair);
+    }
+    for (; i < batch->frames; i++) {
         const uwa_decoding frame = uwa_decoding_frame(batch, i, self->settings.n, self->state_size);
         if (frame.skip && *frame.skip)
             continue;

@@ -87,21 +87,21 @@ static bool is_codeword(const uwa_ldpc_matrix *matrix, const int8_t *posterior)
     return !memchr(posterior, 0, UWA_LDPC_COLUMNS * matrix->z);
 }
 
-static uwa_minsum_outcome iterate(void *prepared, int8_t *posterior, int8_t *messages,
-                                  unsigned max_iterations, bool stop_early)
+static uwa_minsum_outcome iterate(void *prepared, const uwa_minsum_job *job)
 {
     const uwa_ldpc_matrix *matrix = prepared;
+    int8_t *posterior = job->posterior;
     size_t bits[UWA_LDPC_COLUMNS];
     for (unsigned iteration = 1;; iteration++) {
-        int8_t *next_messages = messages;
+        int8_t *next_messages = job->messages;
         for (size_t layer = 0; layer < matrix->layers; layer++)
             for (size_t check = 0; check < matrix->z; check++) {
                 const size_t degree = list_bits(matrix, layer, check, bits);
                 update_check(posterior, bits, next_messages, degree);
                 next_messages += degree;
             }
-        const bool last = iteration == max_iterations;
-        const bool valid = (last || stop_early) && is_codeword(matrix, posterior);
+        const bool last = iteration == job->max_iterations;
+        const bool valid = (last || job->stop_early) && is_codeword(matrix, posterior);
         if (last || valid)
             return (uwa_minsum_outcome){iteration, valid};
     }

@@ -3,6 +3,7 @@
 #define UWA_CODES_LDPC_MINSUM_H
 
 #include "codes/ldpc/matrix.h"
+#include "core/dispatch.h"
 #include "core/pool.h"
 
 #include <uwa/isa.h>
@@ -12,17 +13,28 @@ enum { UWA_MINSUM_OFFSET = 2 };
 
 typedef struct {
     unsigned iterations;
-    bool valid;
+    unsigned valid; /* a bit for each frame that was asked about */
 } uwa_minsum_outcome;
+
+/*
+ * Two frames with their bits interleaved are one frame of a code with z and every shift doubled.
+ * The SIMD kernels take such a pair, which fills wide vectors better.
+ */
+typedef struct {
+    int8_t *posterior, *messages; /* [24 z]; and the checks', which are zero for a new frame */
+    unsigned max_iterations;
+    bool stop_early; /* once any frame that is asked about is valid */
+    bool is_pair;
+    unsigned asked;     /* a bit for each frame */
+    uintptr_t upcoming; /* see core/prefetch.h */
+} uwa_minsum_job;
 
 typedef struct {
     /* Makes what `iterate` needs for this matrix, and tells the size of `messages`. */
     void *(*prepare)(const uwa_ldpc_matrix *matrix, uwa_pool *pool, size_t *message_bytes);
-    /* Updates posterior[24 z] and the checks' messages, which are zero for a new frame. */
-    uwa_minsum_outcome (*iterate)(void *prepared, int8_t *posterior, int8_t *messages,
-                                  unsigned max_iterations, bool stop_early);
+    uwa_minsum_outcome (*iterate)(void *prepared, const uwa_minsum_job *job);
 } uwa_minsum_kernels;
 
-extern const uwa_minsum_kernels uwa_minsum_scalar, uwa_minsum_avx2, uwa_minsum_avx512;
+extern const uwa_minsum_kernels UWA_VARIANTS(uwa_minsum);
 
 #endif

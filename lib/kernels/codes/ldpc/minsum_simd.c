@@ -1,18 +1,20 @@
 /*
  * The decoder of minsum.c, with a layer's z checks across the lanes. The parallelism is inside the
- * frame, so one frame decodes as fast as a batch.
+ * frame, so one frame needs no batch.
  *
  * No lanes are shuffled. A column's posteriors stay in the order of the layer that wrote them last,
  * and are stored twice, end to end. Any cyclic shift of them is then one unaligned load.
  */
 #include "codes/ldpc/minsum.h"
 #include "core/maths.h"
+#include "core/prefetch.h"
 #include "core/vector.h"
 
 #include <string.h>
 
 /* A column is read from one slot and written to another; with an odd degree it needs a third. */
 enum { SLOTS_PER_COLUMN = 3 };
+enum { LINES = 3 }; /* of the next frame, for each layer */
 
 /* Where a circulant reads and writes its column. */
 typedef struct {
@@ -112,11 +114,13 @@ update_layer(const schedule *self, size_t first_circulant, int8_t *messages, siz
         update_checks(self->routes + first_circulant, v * VEC_BYTES, z, own, degree);
 }
 
-static void update_all_layers(const schedule *self, int8_t *messages)
+static void update_all_layers(const schedule *self, int8_t *messages, uintptr_t upcoming)
 {
     for (size_t layer = 0; layer < self->matrix.layers; layer++) {
         const size_t first = self->matrix.layer_start[layer];
         const size_t degree = self->matrix.layer_start[layer + 1] - first;
+        for (size_t line = 0; line < LINES; line++)
+            uwa_prefetch(upcoming + (layer * LINES + line) * UWA_CACHE_LINE);
         if (degree == 6)
             update_layer(self, first, messages, 6);
         else if (degree == 7)
@@ -128,22 +132,28 @@ static void update_all_layers(const schedule *self, int8_t *messages)
     }
 }
 
-static bool is_codeword(const schedule *self)
+/* Which of the frames that are asked about are codewords, with no bit left undecided. */
+static unsigned find_valid(const schedule *self, const uwa_minsum_job *job)
 {
     const uwa_ldpc_matrix *matrix = &self->matrix;
-    for (size_t layer = 0; layer < matrix->layers; layer++)
+    const uint64_t own = job->is_pair ? 0x5555555555555555u : UINT64_MAX;
+    unsigned valid = job->asked;
+    for (size_t step = 0; valid && step < matrix->layers + UWA_LDPC_COLUMNS; step++)
         for (size_t first = 0; first < matrix->z; first += VEC_BYTES) {
-            vec_i8 signs = vec_i8_splat(0);
-            for (size_t c = matrix->layer_start[layer]; c < matrix->layer_start[layer + 1]; c++)
-                signs = vec_i8_xor(signs, vec_i8_load(self->routes[c].settled + first));
-            const size_t lanes = uwa_min(matrix->z - first, VEC_BYTES);
-            if (vec_i8_negative_lanes(signs) << (64 - lanes))
-                return false;
+            uint64_t wrong = 0;
+            if (step < matrix->layers) {
+                vec_i8 signs = vec_i8_splat(0);
+                for (size_t c = matrix->layer_start[step]; c < matrix->layer_start[step + 1]; c++)
+                    signs = vec_i8_xor(signs, vec_i8_load(self->routes[c].settled + first));
+                wrong = vec_i8_negative_lanes(signs);
+            } else {
+                wrong = vec_i8_equal_lanes(vec_i8_load(self->home[step - matrix->layers] + first),
+                                           vec_i8_splat(0));
+            }
+            wrong &= UINT64_MAX >> (64 - uwa_min(matrix->z - first, VEC_BYTES));
+            valid &= (unsigned)!(wrong & own) | (unsigned)!(wrong & ~own) << 1;
         }
-    for (size_t column = 0; column < UWA_LDPC_COLUMNS; column++)
-        if (memchr(self->home[column], 0, matrix->z))
-            return false;
-    return true;
+    return valid;
 }
 
 static void bring_in(const schedule *self, const int8_t *posterior)
@@ -165,18 +175,18 @@ static void bring_out(const schedule *self, int8_t *posterior)
         memcpy(posterior + column * z, self->home[column] + z - self->home_shift[column], z);
 }
 
-static uwa_minsum_outcome iterate(void *prepared, int8_t *posterior, int8_t *messages,
-                                  unsigned max_iterations, bool stop_early)
+static uwa_minsum_outcome iterate(void *prepared, const uwa_minsum_job *job)
 {
     const schedule *self = prepared;
-    uwa_minsum_outcome outcome = {0, false};
-    bring_in(self, posterior);
-    while (!outcome.valid && outcome.iterations < max_iterations) {
-        update_all_layers(self, messages);
-        if (++outcome.iterations == max_iterations || stop_early)
-            outcome.valid = is_codeword(self);
+    const size_t ahead = self->matrix.layers * LINES * UWA_CACHE_LINE;
+    uwa_minsum_outcome outcome = {0, 0};
+    bring_in(self, job->posterior);
+    while (!outcome.valid && outcome.iterations < job->max_iterations) {
+        update_all_layers(self, job->messages, job->upcoming + outcome.iterations * ahead);
+        if (++outcome.iterations == job->max_iterations || job->stop_early)
+            outcome.valid = find_valid(self, job);
     }
-    bring_out(self, posterior);
+    bring_out(self, job->posterior);
     return outcome;
 }
 

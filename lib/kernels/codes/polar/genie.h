@@ -9,6 +9,7 @@
 #ifndef UWA_CODES_POLAR_GENIE_H
 #define UWA_CODES_POLAR_GENIE_H
 
+#include "core/dispatch.h"
 #include "core/maths.h"
 
 typedef struct {
@@ -19,7 +20,7 @@ typedef struct {
     void (*survey)(float *llr, float *spare, size_t size, float *sums);
 } uwa_genie_kernels;
 
-extern const uwa_genie_kernels uwa_genie_scalar, uwa_genie_avx2, uwa_genie_avx512;
+extern const uwa_genie_kernels UWA_VARIANTS(uwa_genie);
 
 #define UWA_GENIE_MAX_LLR 40.0f
 

@@ -9,6 +9,7 @@
 #define UWA_CODES_POLAR_SEARCH_H
 
 #include "codes/polar/program.h"
+#include "core/dispatch.h"
 #include "core/maths.h"
 
 enum {
@@ -38,7 +39,7 @@ typedef struct {
     void (*cancel_frames)(uwa_polar_search *search, int16_t *margins);
 } uwa_polar_kernels;
 
-extern const uwa_polar_kernels uwa_polar_scalar, uwa_polar_avx2, uwa_polar_avx512;
+extern const uwa_polar_kernels UWA_VARIANTS(uwa_polar);
 
 static inline int16_t uwa_polar_size(int16_t llr)
 {

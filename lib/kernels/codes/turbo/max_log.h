@@ -5,6 +5,8 @@
 #ifndef UWA_CODES_TURBO_MAX_LOG_H
 #define UWA_CODES_TURBO_MAX_LOG_H
 
+#include "core/dispatch.h"
+
 #include <uwa/types.h>
 
 enum { UWA_ROW = 32, UWA_MAX_LOG_STATES = 16, UWA_MAX_LOG_OUTPUTS = 4 };
@@ -28,6 +30,7 @@ typedef struct {
     uwa_row *posterior;                      /* out, of the message bit */
     int16_t *forward;                        /* room for [rows][states][UWA_ROW] */
     int16_t *posteriors;                     /* and for [rows][UWA_MAX_LOG_OUTPUTS][UWA_ROW] */
+    uintptr_t upcoming;                      /* half a line for each row: see core/prefetch.h */
 } uwa_max_log;
 
 /* A sweep goes forward from *start and back from *end, over `count` rows from `first`. */
@@ -47,6 +50,6 @@ typedef struct {
                     uwa_row *to);
 } uwa_max_log_kernels;
 
-extern const uwa_max_log_kernels uwa_max_log_scalar, uwa_max_log_avx2, uwa_max_log_avx512;
+extern const uwa_max_log_kernels UWA_VARIANTS(uwa_max_log);
 
 #endif

@@ -4,6 +4,7 @@
  */
 #include "codes/turbo/max_log.h"
 #include "core/maths.h"
+#include "core/prefetch.h"
 #include "core/vector.h"
 
 /* Unrolled, instrumented or emulated code takes many minutes to compile. */
@@ -101,6 +102,7 @@ UWA_SPECIALIZED void go_forward(trellis shape, const task *at, size_t first, siz
     copy(shape, costs, kept);
     for (size_t i = first; i < last; i++, kept += states) {
         vec_i16 next[STATES];
+        uwa_prefetch(at->part.upcoming + i * UWA_ROW);
         if (states > IN_REGISTERS) {
             step_forward(shape, at, i, kept, kept + states);
         } else {

@@ -10,6 +10,7 @@
 #include "codes/turbo/max_log.h"
 #include "core/dispatch.h"
 #include "core/error.h"
+#include "core/transpose.h"
 
 #include <string.h>
 
@@ -38,8 +39,11 @@ typedef struct {
     uint32_t *sources; /* the other way, where `distinct` is a bit that is not sent, and one more a
                           known 0 */
     int8_t *fixed;     /* [distinct + 2] */
+    size_t period;     /* if every window's bits lie alike, their distance in `fixed`; else 0 */
+    uwa_row *columns;  /* [period + 1]: `fixed` transposed, and then zeros */
     int16_t *room;
     float gain;
+    uintptr_t upcoming;
 } windowed;
 
 bool uwa_turbo_has_windows(const uwa_turbo_code *code)
@@ -157,6 +161,22 @@ static void place_bits(windowed *self)
     }
 }
 
+static size_t find_period(const windowed *self)
+{
+    const size_t distinct = self->code->distinct;
+    const size_t period = (size_t)self->sources[1] - self->sources[0];
+    if (self->windows < UWA_TILE || self->padding || period > distinct / self->windows)
+        return 0;
+    for (size_t row = 0; row < self->rows * 2 * UWA_MAX_LOG_OUTPUTS; row++) {
+        const uint32_t *sources = self->sources + row * UWA_ROW;
+        const bool is_sent = sources[0] < period;
+        for (size_t w = 0; row % self->rows < self->length && w < self->windows; w++)
+            if (sources[w] != (is_sent ? sources[0] + w * period : distinct))
+                return 0;
+    }
+    return period;
+}
+
 static uwa_status init(void *object, const uwa_turbo_code *code, const uwa_conv_setup *setup,
                        uwa_error *error)
 {
@@ -164,20 +184,23 @@ static uwa_status init(void *object, const uwa_turbo_code *code, const uwa_conv_
     uwa_pool *pool = setup->pool;
     self->code = code;
     self->isa = setup->info->isa = setup->spec->options.isa;
-    self->kernels = UWA_DISPATCH(uwa_max_log, self->isa);
     cut_windows(self);
+    self->kernels =
+        UWA_DISPATCH(uwa_max_log, uwa_isa_for(self->isa, self->windows * sizeof(int16_t)));
     self->inputs = UWA_NEW(pool, uwa_row, self->rows * 2 * UWA_MAX_LOG_OUTPUTS);
     self->outputs = UWA_NEW(pool, uwa_row, self->rows * 2 * UWA_MAX_LOG_OUTPUTS);
     self->cells = UWA_NEW(pool, uint32_t, code->distinct);
     self->spare = UWA_NEW(pool, uwa_row, self->rows);
     self->message_prior = UWA_NEW(pool, uwa_row, self->rows);
-    self->fixed = UWA_NEW(pool, int8_t, code->distinct + 2);
+    self->fixed = UWA_NEW(pool, int8_t, code->distinct + 2 + UWA_TILE);
     self->sources = UWA_NEW(pool, uint32_t, self->rows * 2 * UWA_MAX_LOG_OUTPUTS * UWA_ROW);
     self->room =
         UWA_NEW(pool, int16_t, self->rows * (UWA_MAX_LOG_STATES + UWA_MAX_LOG_OUTPUTS) * UWA_ROW);
     if (pool->failed)
         return UWA_OUT_OF_MEMORY(error);
     place_bits(self);
+    self->period = find_period(self);
+    self->columns = UWA_NEW(pool, uwa_row, self->period + UWA_TILE + 1);
     set_up_part(self, 0, setup);
     set_up_part(self, 1, setup);
     return UWA_OK;
@@ -217,6 +240,24 @@ static void sweep_tail(windowed *self, size_t part, uwa_edge *start, bool gives_
     self->kernels->sweep(&self->parts[part], &sweep);
 }
 
+/* Takes `fixed` into the rows of each output. */
+static void distribute(windowed *self)
+{
+    const size_t period = self->period;
+    uwa_transpose(self->fixed, period, self->windows, period, *self->columns, UWA_ROW);
+    memset(self->columns[period], 0, sizeof(uwa_row));
+    for (size_t part = 0; part < 2; part++)
+        for (size_t j = 0; j < self->parts[part].outputs; j++) {
+            uwa_row *rows = self->parts[part].llr[j];
+            const uint32_t *sources = self->sources + (rows - self->inputs) * UWA_ROW;
+            size_t t = part == 1 && j == 0 ? self->length : 0; /* those before are reordered */
+            for (; period && t < self->length; t++)
+                memcpy(rows[t], self->columns[uwa_min(sources[t * UWA_ROW], period)],
+                       sizeof(uwa_row));
+            gather(self->fixed, sources + t * UWA_ROW, self->rows - t, self->windows, rows + t);
+        }
+}
+
 static void load(void *object, const float *llr, const float *message_prior)
 {
     windowed *self = object;
@@ -226,13 +267,8 @@ static void load(void *object, const float *llr, const float *message_prior)
     uwa_llr_survey_sample(&survey, self->isa, llr, distinct);
     self->gain = (float)(self->typical / uwa_llr_typical(&survey));
     uwa_llr_quantize(self->isa, llr, distinct, self->gain, self->fixed);
-    for (size_t part = 0; part < 2; part++)
-        for (size_t j = 0; j < self->parts[part].outputs; j++) {
-            const size_t first = part == 1 && j == 0 ? self->length : 0; /* the rest is reordered */
-            uwa_row *rows = self->parts[part].llr[j] + first;
-            gather(self->fixed, self->sources + (rows - self->inputs) * UWA_ROW, self->rows - first,
-                   self->windows, rows);
-        }
+    distribute(self);
+    self->upcoming = (uintptr_t)(llr + distinct);
     memset(self->message_prior, 0, self->length * sizeof(uwa_row));
     if (message_prior)
         take_floats(self, message_prior, self->message_prior);
@@ -252,12 +288,14 @@ static void load(void *object, const float *llr, const float *message_prior)
 static void sweep_windows(windowed *self, size_t index, bool decides, bool gives_parities,
                           uwa_report *report)
 {
-    const uwa_max_log *part = &self->parts[index];
+    uwa_max_log *part = &self->parts[index];
     const size_t last = self->windows - 1;
     const uwa_sweep sweep = {
         0,       self->length,  self->margin, &self->starts[index], &self->ends[index],
         decides, gives_parities};
     reorder(self, index, self->parts[1 - index].extrinsic[0], part->prior);
+    part->upcoming = self->upcoming;
+    self->upcoming += self->length * self->windows;
     self->kernels->warm_up(part, &sweep);
     memmove(&sweep.start->of[0][1], sweep.start, sizeof(uwa_edge) - sizeof(int16_t));
     memmove(sweep.end, &sweep.end->of[0][1], sizeof(uwa_edge) - sizeof(int16_t));
@@ -295,10 +333,16 @@ static void decide(void *object, uint8_t *message, float *message_llr)
     const size_t length = self->length;
     uwa_row *rows = self->spare;
     reorder(self, 0, self->parts[1].posterior, rows);
-    for (size_t w = 0; w < self->windows; w++)
+    if (self->padding == 0 && length % UWA_TILE == 0 && self->windows >= UWA_TILE) {
+        uwa_transpose(*rows, UWA_ROW, length, self->windows, (int8_t *)message, length);
+        for (size_t i = 0, k = self->code->k; i < k; i++)
+            message[i] >>= 7;
+    } else {
+        for (size_t w = 0; w < self->windows; w++)
 #pragma GCC unroll 8
-        for (size_t t = w ? 0 : self->padding; t < length; t++)
-            *message++ = rows[t][w] < 0;
+            for (size_t t = w ? 0 : self->padding; t < length; t++)
+                *message++ = rows[t][w] < 0;
+    }
     if (message_llr)
         give_floats(self, rows, message_llr);
 }
