@@ -5,10 +5,11 @@ import pathlib
 import subprocess
 import sys
 import tempfile
+import time
 
 import numpy as np
 import soundfile
-from gnuradio.uwa import PowerMeter, flowgraphs
+from gnuradio.uwa import Janus, PowerMeter, flowgraphs
 from gnuradio.uwa.propagation import propagate
 
 
@@ -50,9 +51,21 @@ def measure_speed(command: str) -> None:
         )
 
 
+def measure_janus() -> None:
+    janus, random = Janus(), np.random.default_rng(1)
+    print("\nThe JANUS receiver, in noise\n  cargo  x real time (CPU)")
+    for size in (0, 480):
+        sound = np.resize(janus.send(random.bytes(size)), 300 * 48000)
+        sound += 0.5 * random.standard_normal(sound.size, np.float32)
+        start = time.process_time()
+        assert janus.receive(sound)
+        print(f"  {size:<6} {300 / (time.process_time() - start):.0f}")
+
+
 if __name__ == "__main__":
     uwa = os.path.abspath(sys.argv[1])
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         measure_rate()
         measure_speed(uwa)
+        measure_janus()

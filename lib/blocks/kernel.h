@@ -13,6 +13,7 @@
 #include <uwa/field.h>
 #include <uwa/front_end.h>
 #include <uwa/interleaver.h>
+#include <uwa/janus.h>
 #include <uwa/link.h>
 #include <uwa/mimo.h>
 #include <uwa/modem.h>
@@ -47,6 +48,8 @@ struct destroyer {
     void operator()(uwa_unwarper *object) const { uwa_unwarper_destroy(object); }
     void operator()(uwa_link *object) const { uwa_link_destroy(object); }
     void operator()(uwa_sounder *object) const { uwa_sounder_destroy(object); }
+    void operator()(uwa_janus_rx *object) const { uwa_janus_rx_destroy(object); }
+    void operator()(uwa_janus_tx *object) const { uwa_janus_tx_destroy(object); }
     void operator()(uwa_turbo_loop *object) const { uwa_turbo_loop_destroy(object); }
 };
 

@@ -1,95 +1,27 @@
 #include "modem.h"
+#include "packet_sink.h"
 
 namespace gr::uwa
 {
 namespace
 {
 
-class modem_rx_impl : public modem_rx
+class modem_rx_impl : public packet_sink<modem_rx, uwa_packet, uwa_modem_rx, uwa_modem_rx_process,
+                                         uwa_modem_rx_flush>
 {
 public:
-    modem_rx_impl(const modem_settings &settings, std::string equalizer, size_t hydrophones)
-        : modem_rx("uwa_modem_rx",
-                   streams(checked_hydrophones(hydrophones), modem_item_size(settings)),
-                   streams(0, 0)),
-          d_settings(settings),
-          d_equalizer(std::move(equalizer)),
-          d_samples(hydrophones)
+    modem_rx_impl(const modem_settings &settings, const std::string &equalizer, size_t hydrophones)
+        : packet_sink("uwa_modem_rx", hydrophones, modem_item_size(settings), [=] {
+              return create_modem(uwa_modem_rx_create, settings, equalizer.c_str(), hydrophones);
+          })
     {
-        create_receiver();
         for (const char *port : {"pdus", "reports", "constellation", "soft_constellation",
                                  "response", "response_history"})
             message_port_register_out(pmt::mp(port));
     }
 
-    bool start() override
-    {
-        if (!d_rx)
-            create_receiver();
-        return true;
-    }
-
-    // The scheduler ends a sink once its input is empty, so one sample is held back for the flush.
-    void forecast(int, gr_vector_int &required) override
-    {
-        for (size_t port = 0; port < required.size(); port++)
-            required[port] = input_is_done(port) ? 1 : 2;
-    }
-
-    int general_work(int, gr_vector_int &available, gr_vector_const_void_star &in,
-                     gr_vector_void_star &) override
-    {
-        const size_t offered = *std::min_element(available.begin(), available.end());
-        bool ended = false;
-        for (size_t port = 0; port < in.size(); port++)
-            ended = ended || input_ends_within(port, offered);
-        const size_t count = ended ? offered : offered - 1;
-        receive(in, count);
-        consume_each(int(count));
-        if (!ended)
-            return int(count);
-        flush();
-        return WORK_DONE;
-    }
-
 private:
-    void create_receiver()
-    {
-        d_rx = create_modem(uwa_modem_rx_create, d_settings, d_equalizer.c_str(), d_samples.size());
-    }
-
-    void receive(const gr_vector_const_void_star &in, size_t count)
-    {
-        for (size_t done = 0; done < count;) {
-            for (size_t port = 0; port < in.size(); port++)
-                d_samples[port] =
-                    static_cast<const char *>(in[port]) + done * modem_item_size(d_settings);
-            size_t consumed = 0;
-            const uwa_packet *packet = nullptr;
-            uwa_error error;
-            if (uwa_modem_rx_process(d_rx.get(), d_samples.data(), count - done, &consumed, &packet,
-                                     &error) != UWA_OK)
-                drop(error.message);
-            if (packet)
-                publish(*packet);
-            done += consumed;
-        }
-    }
-
-    void flush()
-    {
-        const uwa_packet *packet = nullptr;
-        uwa_error error;
-        do {
-            if (uwa_modem_rx_flush(d_rx.get(), &packet, &error) != UWA_OK)
-                drop(error.message);
-            if (packet)
-                publish(*packet);
-        } while (packet);
-        d_rx.reset();
-    }
-
-    void publish(const uwa_packet &packet)
+    void publish(const uwa_packet &packet) override
     {
         pmt::pmt_t report =
             with(pmt::make_dict(), "ok", pmt::from_bool(packet.status == UWA_PACKET_OK));
@@ -122,11 +54,6 @@ private:
             message_port_pub(pmt::mp("response_history"),
                              pmt::cons(shape, pmt::init_c32vector(rows.size(), rows)));
     }
-
-    const modem_settings d_settings;
-    const std::string d_equalizer;
-    std::vector<const void *> d_samples;
-    kernel::owner<uwa_modem_rx> d_rx; // null once flushed
 };
 
 } // namespace

@@ -34,3 +34,9 @@ def test_ten_hours_leave_memory_flat_and_packet_times_exact(tmp_path):
         packets = json.loads(listener.communicate()[0])["packets"]
     assert [p["time_s"] for p in packets] == pytest.approx(1 + 60 * np.arange(600), rel=0, abs=1e-4)
     assert pages[-1] - pages[10] < 512
+
+
+def test_ten_hours_of_white_noise_hold_no_janus_packet():
+    janus, random = uwa.Janus(), np.random.default_rng(1)
+    for _ in range(60):
+        assert janus.receive(random.standard_normal(600 * 48000, np.float32)) == []

@@ -46,3 +46,8 @@ print(hasattr(graph, "errors") and graph.errors.fer(), flush=True)
 os._exit(0)
 """,
     ).split()[-1]
+
+
+def typing(text):
+    box = "box = graph._message_win.findChild(Qt.QLineEdit)"
+    return f"{box}; box.setText({text!r}); box.returnPressed.emit()"

@@ -7,7 +7,7 @@ import time
 import numpy as np
 import pytest
 import soundfile
-from companion import compile_example, run_until
+from companion import compile_example, run_until, typing
 from conftest import BUILD
 from gnuradio import uwa
 from gnuradio.uwa.live.level import Level
@@ -68,11 +68,6 @@ def test_clipping_and_silence_are_each_named_once():
         level(np.full((250, 1), amplitude, np.float32))
     assert ["clipping" in warnings[0], "silent" in warnings[1]] == [True] * len(warnings)
     assert (level.peak_dbfs, level.loudest_dbfs) == pytest.approx((-20, 0))
-
-
-def typing(text):
-    box = "box = graph._message_win.findChild(Qt.QLineEdit)"
-    return f"{box}; box.setText({text!r}); box.returnPressed.emit()"
 
 
 def test_the_live_examples_hear_each_other(pulse):

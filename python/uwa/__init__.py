@@ -20,6 +20,8 @@ from ._native import (
     framer,
     instruction_sets,
     interleaver,
+    janus_rx,
+    janus_tx,
     link,
     mapper,
     mimo_rx,
@@ -37,6 +39,7 @@ from .arrays.channel import Channel, Limits
 from .arrays.codec import Codec, Decoded, bits_to_llr
 from .arrays.equalizer import Equalized, Equalizer
 from .arrays.interleaver import Interleaver
+from .arrays.janus import Janus
 from .arrays.mimo import Mimo, MimoFrame
 from .arrays.modem import Modem, Packet
 from .arrays.sounder import Sounder, Sounding
@@ -78,6 +81,7 @@ __all__ = [
     "Field",
     "Framing",
     "Interleaver",
+    "Janus",
     "Limits",
     "Mimo",
     "MimoFrame",
@@ -108,6 +112,8 @@ __all__ = [
     "framer",
     "instruction_sets",
     "interleaver",
+    "janus_rx",
+    "janus_tx",
     "link",
     "mapper",
     "mimo_rx",

@@ -23,6 +23,23 @@ def describe_packet(packet: Mapping[str, Any]) -> str:
     )
 
 
+def describe_janus(packet: Mapping[str, Any]) -> str:
+    """One of janus_rx's reports."""
+    line = f"{packet['time_s']:9.3f} s  {packet['hex']}  SNR {packet['snr_db']:5.1f} dB"
+    line += f"  speed {packet['speed_m_per_s']:+3.0f} m/s  "
+    if not packet["crc_ok"]:
+        return line + "its CRC fails"
+    line += f"class {packet['class_id']}, type {packet['app_type']}"
+    for key, meaning in (("reservation_s", "reserves"), ("repeat_s", "repeats every")):
+        line += f", {meaning} {packet[key]:.4g} s" if packet[key] else ""
+    if packet["cargo_missing"]:
+        return line + f"; its {packet['cargo_size']} bytes of cargo are missing"
+    if packet["cargo_size"]:
+        cargo = text_of(bytes.fromhex(packet["cargo_hex"]).rstrip(b"\0"))
+        line += f"; cargo, {packet['cargo_confidence']:.0%} sure: {cargo}"
+    return line
+
+
 def describe_message(metadata: Mapping[str, Any], data: bytes) -> str:
     return (f"from {metadata['source']}: " if "source" in metadata else "") + text_of(data)
 

@@ -22,6 +22,8 @@ def _line_of(message: Any) -> str:
     if pmt.is_symbol(content):
         return str(pmt.symbol_to_string(content))
     report = pmt.to_python(message)
+    if "crc_ok" in report:
+        return text.describe_janus(report)
     return text.describe_packet(report) if "snr_db" in report else text.describe_outcome(report)
 
 

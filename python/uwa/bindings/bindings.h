@@ -54,6 +54,31 @@ inline py::bytes to_bytes(const uint8_t *data, size_t size)
     return {reinterpret_cast<const char *>(data), size};
 }
 
+//! Runs a receiver over a row of floats for each hydrophone, `width` of them to a sample.
+template <typename Packet, typename Receiver, typename Process, typename Flush, typename Take>
+void receive_all(Receiver *rx, Process process, Flush flush, const array<float> &samples,
+                 size_t width, const Take &take)
+{
+    const size_t count = samples.shape(1) / width;
+    std::vector<const void *> rows(samples.shape(0));
+    for (size_t done = 0, consumed = 0;; done += std::exchange(consumed, 0)) {
+        const Packet *packet = nullptr;
+        for (size_t r = 0; r < rows.size(); r++)
+            rows[r] = samples.data() + (r * count + done) * width;
+        if (const py::gil_scoped_release unlocked; done < count)
+            kernel::call(process, rx, rows.data(), std::min<size_t>(count - done, 1 << 20),
+                         &consumed, &packet);
+        else
+            kernel::call(flush, rx, &packet);
+        if (packet)
+            take(*packet);
+        else if (done == count)
+            return;
+        if (PyErr_CheckSignals())
+            throw py::error_already_set();
+    }
+}
+
 //! A method's name; or True for "soft", and False or None for none.
 using estimation = std::optional<std::variant<bool, std::string>>;
 
@@ -76,6 +101,7 @@ void bind_modem(py::module_ &module);
 void bind_acquisition(py::module_ &module);
 void bind_sounder(py::module_ &module);
 void bind_kiss(py::module_ &module);
+void bind_janus(py::module_ &module);
 void bind_transfer(py::module_ &module);
 void bind_simulation(py::module_ &module);
 void bind_blocks(py::module_ &module);

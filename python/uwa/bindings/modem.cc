@@ -58,27 +58,13 @@ public:
     py::list receive(const array<float> &samples)
     {
         const size_t width = modem_item_size(d_settings) / sizeof(float);
-        const size_t count = samples.shape(1) / width;
         const auto rx = create_modem(uwa_modem_rx_create, d_settings, d_equalizer.c_str(),
                                      size_t(samples.shape(0)));
-        std::vector<const void *> rows(samples.shape(0));
         py::list packets;
-        for (size_t done = 0, consumed = 0;; done += std::exchange(consumed, 0)) {
-            const uwa_packet *packet = nullptr;
-            for (size_t r = 0; r < rows.size(); r++)
-                rows[r] = samples.data() + (r * count + done) * width;
-            if (const py::gil_scoped_release unlocked; done < count)
-                kernel::call(uwa_modem_rx_process, rx.get(), rows.data(), count - done, &consumed,
-                             &packet);
-            else
-                kernel::call(uwa_modem_rx_flush, rx.get(), &packet);
-            if (packet)
-                packets.append(describe(*packet));
-            else if (done == count)
-                return packets;
-            if (PyErr_CheckSignals())
-                throw py::error_already_set();
-        }
+        receive_all<uwa_packet>(
+            rx.get(), uwa_modem_rx_process, uwa_modem_rx_flush, samples, width,
+            [&](const uwa_packet &packet) { packets.append(describe(packet)); });
+        return packets;
     }
 
 private:

@@ -18,6 +18,7 @@ PYBIND11_MODULE(_native, module)
     bind_acquisition(module);
     bind_sounder(module);
     bind_kiss(module);
+    bind_janus(module);
     bind_transfer(module);
     bind_simulation(module);
     bind_blocks(module);

@@ -17,7 +17,7 @@ from ..code import Caution
 from ..formats import files
 from ..formats.result_files import with_nulls
 from . import bench, ber, channel, construct, decode, demo, devices, encode, exit_chart, inspect
-from . import listing, modem, plot, receive, reproduce, send, sound
+from . import janus, listing, modem, plot, receive, reproduce, send, sound
 from .common import Outcome, complain
 
 COMMANDS: dict[str, ModuleType] = {
@@ -26,6 +26,7 @@ COMMANDS: dict[str, ModuleType] = {
     "channel": channel,
     "receive": receive,
     "modem": modem,
+    "janus": janus,
     "sound": sound,
     "devices": devices,
     "ber": ber,

@@ -1,0 +1,52 @@
+id: uwa_janus_rx
+label: JANUS Receiver
+category: '[UWA]/Modem'
+flags: [python]
+
+parameters:
+- id: sample_rate
+  label: Sample Rate
+  dtype: real
+  default: '48000'
+- id: carrier
+  label: Carrier (Hz)
+  dtype: real
+  default: '11520'
+  hide: ${ 'part' if carrier == 11520 else 'none' }
+- id: band
+  label: Band (Hz)
+  dtype: real
+  default: '4160'
+  hide: ${ 'part' if band == 4160 else 'none' }
+- id: hydrophones
+  label: Hydrophones
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if hydrophones == 1 else 'none' }
+
+inputs:
+- domain: stream
+  dtype: float
+  multiplicity: ${ hydrophones }
+
+outputs:
+- domain: message
+  id: pdus
+  optional: true
+- domain: message
+  id: reports
+  optional: true
+
+asserts: ['${ hydrophones >= 1 }']
+
+templates:
+  imports: from gnuradio import uwa
+  make: uwa.janus_rx(sample_rate=${sample_rate}, carrier=${carrier}, band=${band},
+    hydrophones=${hydrophones})
+
+documentation: |
+  Finds JANUS packets at any time and level, and at speeds of up to 10 m/s, and decodes them.
+
+  pdus gives the cargo of each good header, with the header's fields and the measurements as metadata. Cargo has no CRC, so look at cargo_confidence. reports gives that metadata for every packet heard.
+
+file_format: 1

@@ -1,0 +1,54 @@
+#ifndef INCLUDED_UWA_JANUS_H
+#define INCLUDED_UWA_JANUS_H
+
+#include <gnuradio/uwa/block.h>
+#include <map>
+
+namespace gr::uwa
+{
+
+//! In Hz.
+struct janus_settings {
+    double sample_rate = 48000, carrier = 11520, band = 4160;
+};
+
+//! Header fields, by the names of uwa_janus_fields.
+using janus_fields = std::map<std::string, double>;
+
+/*!
+ * \brief Sends each PDU or text on the port `pdus` as the cargo of one JANUS packet.
+ *
+ * The header has \p fields, and then any that the PDU's metadata names; or it is that metadata's
+ * `hex`. For the other arguments see modem_tx.
+ */
+class GR_UWA_API janus_tx : public block
+{
+public:
+    using sptr = std::shared_ptr<janus_tx>;
+    static sptr make(const janus_settings &settings = {}, const janus_fields &fields = {},
+                     bool wake_up = false, double level_dbfs = -6, double silence_s = 0,
+                     bool live = false);
+
+    virtual uint64_t packets_sent() const = 0;
+
+    using block::block;
+};
+
+/*!
+ * \brief Finds and decodes JANUS packets.
+ *
+ * `pdus` gives the cargo of each good header, which is empty if it is missing, with the fields and
+ * measurements as metadata. `reports` gives those of every packet heard.
+ */
+class GR_UWA_API janus_rx : public block
+{
+public:
+    using sptr = std::shared_ptr<janus_rx>;
+    static sptr make(const janus_settings &settings = {}, size_t hydrophones = 1);
+
+    using block::block;
+};
+
+} // namespace gr::uwa
+
+#endif

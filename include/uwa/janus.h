@@ -1,0 +1,90 @@
+/** @file
+ * JANUS, packet version 3, as CMRE's software sends it. docs/janus.md has the limits.
+ */
+#ifndef UWA_JANUS_H
+#define UWA_JANUS_H
+
+#include <uwa/error.h>
+
+UWA_BEGIN_DECLS
+
+#define UWA_JANUS_HEADER_SIZE 8
+#define UWA_JANUS_MAX_CARGO 480
+
+/** @name The header */
+/**@{*/
+
+/** Every field is a double, so that one that is out of range can be refused, and not cut short. */
+typedef struct {
+    double version, mobility, tx_rx, forward, class_id, app_type;
+    double app_data;                /**< 34 bits; or 26 with a schedule */
+    double reservation_s, repeat_s; /**< the schedule: at most one is not 0. It is rounded up */
+    double station_id, pset_id;     /**< class 16, type 0 has them within `app_data` */
+} uwa_janus_fields;
+
+/** Version 3, class 16, type 0, from a station that can receive too. */
+UWA_API uwa_janus_fields uwa_janus_usual_fields(void);
+
+/** Makes the header, with its CRC. */
+UWA_API uwa_status uwa_janus_pack(const uwa_janus_fields *fields,
+                                  uint8_t header[UWA_JANUS_HEADER_SIZE], uwa_error *error);
+UWA_API uwa_janus_fields uwa_janus_unpack(const uint8_t header[UWA_JANUS_HEADER_SIZE]);
+
+/** The last byte that the first seven call for. */
+UWA_API uint8_t uwa_janus_crc(const uint8_t *header);
+
+/** The bytes that it announces: 0 for all but class 16, type 0. */
+UWA_API size_t uwa_janus_cargo_size(const uint8_t header[UWA_JANUS_HEADER_SIZE]);
+/**@}*/
+
+/** In Hz. 0 gives 48000, and the standard band of 4160 around 11520. */
+typedef struct {
+    double sample_rate, carrier, band;
+} uwa_janus_config;
+
+/** @name Transmitter */
+/**@{*/
+typedef struct uwa_janus_tx uwa_janus_tx;
+
+UWA_API uwa_status uwa_janus_tx_create(uwa_janus_tx **tx, const uwa_janus_config *config,
+                                       double level_dbfs, bool wake_up, uwa_error *error);
+UWA_API void uwa_janus_tx_destroy(uwa_janus_tx *tx);
+
+/** Starts a packet. If the header announces too little for cargo[length], it is changed to fit. */
+UWA_API uwa_status uwa_janus_tx_load(uwa_janus_tx *tx, uint8_t header[UWA_JANUS_HEADER_SIZE],
+                                     const uint8_t *cargo, size_t length, uwa_error *error);
+
+/** Writes the packet's next samples, up to @p room, and tells how many; 0 at its end. */
+UWA_API size_t uwa_janus_tx_read(uwa_janus_tx *tx, float *samples, size_t room);
+/**@}*/
+
+/** @name Receiver */
+/**@{*/
+typedef struct uwa_janus_rx uwa_janus_rx;
+
+/** Valid until the receiver's next call. */
+typedef struct {
+    uint8_t header[UWA_JANUS_HEADER_SIZE];
+    bool crc_ok;          /**< if not, the preamble was beyond doubt, but the header is wrong */
+    const uint8_t *cargo; /**< [cargo_size], with its padding; NULL if it is missing */
+    size_t cargo_size;
+    double cargo_confidence; /**< the chance that all of it is right, since it has no CRC */
+    double time_s;           /**< when the preamble began */
+    double snr_db, speed_m_per_s;
+} uwa_janus_packet;
+
+/** The energies of @p hydrophones inputs are added; 0 means 1. */
+UWA_API uwa_status uwa_janus_rx_create(uwa_janus_rx **rx, const uwa_janus_config *config,
+                                       size_t hydrophones, uwa_error *error);
+UWA_API void uwa_janus_rx_destroy(uwa_janus_rx *rx);
+
+/** As uwa_modem_rx_process() and uwa_modem_rx_flush(), on floats. */
+UWA_API uwa_status uwa_janus_rx_process(uwa_janus_rx *rx, const void *const *in, size_t count,
+                                        size_t *consumed, const uwa_janus_packet **packet,
+                                        uwa_error *error);
+UWA_API uwa_status uwa_janus_rx_flush(uwa_janus_rx *rx, const uwa_janus_packet **packet,
+                                      uwa_error *error);
+/**@}*/
+
+UWA_END_DECLS
+#endif

@@ -1,0 +1,155 @@
+#include "janus.h"
+
+#include "packet_sink.h"
+#include "packet_source.h"
+
+namespace gr::uwa
+{
+namespace
+{
+
+const std::map<std::string, double uwa_janus_fields::*> named_fields = {
+    {"version", &uwa_janus_fields::version},   {"mobility", &uwa_janus_fields::mobility},
+    {"tx_rx", &uwa_janus_fields::tx_rx},       {"forward", &uwa_janus_fields::forward},
+    {"class_id", &uwa_janus_fields::class_id}, {"app_type", &uwa_janus_fields::app_type},
+    {"app_data", &uwa_janus_fields::app_data}, {"reservation_s", &uwa_janus_fields::reservation_s},
+    {"repeat_s", &uwa_janus_fields::repeat_s}, {"station_id", &uwa_janus_fields::station_id},
+    {"pset_id", &uwa_janus_fields::pset_id}};
+
+pmt::pmt_t hex_of(const uint8_t *bytes, size_t count)
+{
+    std::string text;
+    for (size_t i = 0; i < 2 * count; i++)
+        text += "0123456789ABCDEF"[i % 2 ? bytes[i / 2] & 15 : bytes[i / 2] >> 4];
+    return pmt::mp(text);
+}
+
+janus_header header_from_hex(const std::string &text)
+{
+    janus_header header{};
+    const size_t count = text.size() / 2;
+    if ((text.size() != 14 && text.size() != 16) ||
+        text.find_first_not_of("0123456789abcdefABCDEF") != text.npos)
+        throw std::invalid_argument("a header is 16 hexadecimal digits, or 14 without its CRC");
+    for (size_t i = 0; i < count; i++)
+        header[i] = uint8_t(std::stoul(text.substr(2 * i, 2), nullptr, 16));
+    if (count < header.size())
+        header.back() = uwa_janus_crc(header.data());
+    return header;
+}
+
+class janus_tx_impl : public packet_source<janus_tx>
+{
+public:
+    janus_tx_impl(const uwa_janus_config &config, janus_fields fields, bool wake_up,
+                  double level_dbfs, double silence_s, bool live)
+        : packet_source("uwa_janus_tx", sizeof(float)),
+          d_fields(std::move(fields)),
+          d_tx(kernel::create(uwa_janus_tx_create, &config, level_dbfs, wake_up))
+    {
+        (void)janus_header_in(pmt::make_dict(), d_fields);
+        set_pauses(config.sample_rate, silence_s, live);
+    }
+
+private:
+    size_t most_bytes() const override { return UWA_JANUS_MAX_CARGO; }
+    size_t read(void *samples, size_t room) override
+    {
+        return uwa_janus_tx_read(d_tx.get(), static_cast<float *>(samples), room);
+    }
+
+    void load(message &next) override
+    {
+        janus_header header = janus_header_in(next.metadata, d_fields);
+        kernel::call(uwa_janus_tx_load, d_tx.get(), header.data(), next.bytes.data(),
+                     next.bytes.size());
+    }
+
+    const janus_fields d_fields;
+    const kernel::owner<uwa_janus_tx> d_tx;
+};
+
+class janus_rx_impl : public packet_sink<janus_rx, uwa_janus_packet, uwa_janus_rx,
+                                         uwa_janus_rx_process, uwa_janus_rx_flush>
+{
+public:
+    janus_rx_impl(const uwa_janus_config &config, size_t hydrophones)
+        : packet_sink("uwa_janus_rx", hydrophones, sizeof(float),
+                      [=] { return kernel::create(uwa_janus_rx_create, &config, hydrophones); })
+    {
+        message_port_register_out(pmt::mp("pdus"));
+        message_port_register_out(pmt::mp("reports"));
+    }
+
+private:
+    void publish(const uwa_janus_packet &packet) override
+    {
+        const pmt::pmt_t report = janus_report(packet);
+        message_port_pub(pmt::mp("reports"), report);
+        if (packet.crc_ok)
+            message_port_pub(
+                pmt::mp("pdus"),
+                pmt::cons(report,
+                          pmt::init_u8vector(packet.cargo ? packet.cargo_size : 0, packet.cargo)));
+    }
+};
+
+} // namespace
+
+janus_header janus_header_in(const pmt::pmt_t &metadata, const janus_fields &usual)
+{
+    if (const pmt::pmt_t hex = entry(metadata, "hex"); pmt::is_symbol(hex))
+        return header_from_hex(pmt::symbol_to_string(hex));
+    uwa_janus_fields fields = uwa_janus_usual_fields();
+    for (const auto &[name, value] : usual) {
+        if (!named_fields.count(name))
+            throw std::invalid_argument("a JANUS header has no field '" + name + "'");
+        fields.*named_fields.at(name) = value;
+    }
+    for (const auto &[name, member] : named_fields)
+        if (const pmt::pmt_t value = entry(metadata, name.c_str()); !pmt::is_null(value))
+            fields.*member = pmt::is_bool(value)     ? double(pmt::to_bool(value))
+                             : pmt::is_uint64(value) ? double(pmt::to_uint64(value))
+                                                     : pmt::to_double(value);
+    janus_header header{};
+    kernel::call(uwa_janus_pack, &fields, header.data());
+    return header;
+}
+
+pmt::pmt_t janus_report(const uwa_janus_packet &packet)
+{
+    const uwa_janus_fields fields = uwa_janus_unpack(packet.header);
+    const bool is_missing = packet.cargo_size > 0 && !packet.cargo;
+    pmt::pmt_t report = with(pmt::make_dict(), "hex", hex_of(packet.header, sizeof packet.header));
+    report = with(report, "crc_ok", pmt::from_bool(packet.crc_ok));
+    for (const auto &[name, member] : named_fields) {
+        const bool is_time = name.back() == 's';
+        report = with(report, name.c_str(),
+                      is_time ? pmt::from_double(fields.*member)
+                              : pmt::from_uint64(uint64_t(fields.*member)));
+    }
+    report = with(report, "time_s", pmt::from_double(packet.time_s));
+    report = with(report, "snr_db", pmt::from_double(packet.snr_db));
+    report = with(report, "speed_m_per_s", pmt::from_double(packet.speed_m_per_s));
+    report = with(report, "cargo_size", pmt::from_long(long(packet.cargo_size)));
+    report = with(report, "cargo_missing", pmt::from_bool(is_missing));
+    report = with(report, "cargo_confidence",
+                  pmt::from_double(is_missing ? 0 : packet.cargo_confidence));
+    return with(report, "cargo_hex", hex_of(packet.cargo, is_missing ? 0 : packet.cargo_size));
+}
+
+janus_tx::sptr janus_tx::make(const janus_settings &settings, const janus_fields &fields,
+                              bool wake_up, double level_dbfs, double silence_s, bool live)
+{
+    const uwa_janus_config config{settings.sample_rate, settings.carrier, settings.band};
+    return gnuradio::make_block_sptr<janus_tx_impl>(config, fields, wake_up, level_dbfs, silence_s,
+                                                    live);
+}
+
+janus_rx::sptr janus_rx::make(const janus_settings &settings, size_t hydrophones)
+{
+    return gnuradio::make_block_sptr<janus_rx_impl>(
+        uwa_janus_config{settings.sample_rate, settings.carrier, settings.band}, hydrophones);
+}
+
+} // namespace gr::uwa

@@ -1,0 +1,109 @@
+#ifndef INCLUDED_UWA_PACKET_SOURCE_H
+#define INCLUDED_UWA_PACKET_SOURCE_H
+
+#include "messages.h"
+#include "ports.h"
+
+#include <cmath>
+#include <cstring>
+#include <deque>
+#include <gnuradio/uwa/modem.h>
+#include <utility>
+
+namespace gr::uwa
+{
+
+//! A transmitter that turns each message on the port `pdus` into a packet of samples.
+template <typename Interface>
+class packet_source : public Interface
+{
+public:
+    uint64_t packets_sent() const override { return d_sent; }
+
+    int general_work(int room, gr_vector_int &, gr_vector_const_void_star &,
+                     gr_vector_void_star &out) override
+    {
+        for (;;) {
+            if (d_zeros > 0) {
+                const size_t count = std::min<size_t>(d_zeros, room);
+                std::memset(out[0], 0, count * d_item_size);
+                d_zeros -= count;
+                return int(count);
+            }
+            if (const size_t count = read(out[0], room))
+                return int(count);
+            if (!d_queue.empty())
+                start_next_packet();
+            else if (this->finished() && std::exchange(d_sounding, false))
+                d_zeros = d_silence;
+            else if (d_live && !this->finished())
+                d_zeros = size_t(room);
+            else
+                return this->finished() ? this->WORK_DONE : 0;
+        }
+    }
+
+protected:
+    packet_source(const std::string &name, size_t item_size)
+        : Interface(name, streams(0, 0), streams(1, item_size)), d_item_size(item_size)
+    {
+        this->handle_messages(pmt::mp("pdus"), [this](const pmt::pmt_t &pdu) { enqueue(pdu); });
+    }
+
+    void set_pauses(double sample_rate, double silence_s, bool live)
+    {
+        constexpr double live_buffer_s = 0.02;
+        constexpr long page = 1024; // items: GNU Radio warns of a buffer that it has to round
+        if (!(silence_s >= 0 && silence_s <= 3600))
+            throw std::invalid_argument("silence_s must be from 0 to 3600 seconds");
+        d_silence = size_t(silence_s * sample_rate);
+        d_live = live;
+        if (live)
+            this->set_max_output_buffer(page * long(std::ceil(live_buffer_s * sample_rate / page)));
+    }
+
+    //! Starts its packet, or throws.
+    virtual void load(message &next) = 0;
+    virtual size_t read(void *samples, size_t room) = 0;
+    virtual size_t most_bytes() const = 0;
+
+private:
+    void enqueue(const pmt::pmt_t &value)
+    {
+        message next = message_of(value);
+        if (next.bytes.size() > most_bytes())
+            this->drop("a packet holds at most " + std::to_string(most_bytes()) +
+                       " bytes: split the data");
+        else if (d_queue.size() == modem_tx::max_queued)
+            this->drop("the queue is full, with " + std::to_string(d_queue.size()) +
+                       " packets: send more slowly");
+        else
+            d_queue.push_back(std::move(next));
+    }
+
+    void start_next_packet()
+    {
+        message next = std::move(d_queue.front());
+        d_queue.pop_front();
+        try {
+            load(next);
+        } catch (const std::exception &error) {
+            this->drop(error.what());
+            return;
+        }
+        d_sent++;
+        d_zeros = std::exchange(d_sounding, true) || d_live ? 0 : d_silence;
+        this->add_item_tag(0, this->nitems_written(0) + d_zeros, pmt::mp("packet"), next.metadata,
+                           this->alias_pmt());
+    }
+
+    const size_t d_item_size;
+    std::deque<message> d_queue;
+    size_t d_silence = 0, d_zeros = 0;
+    std::atomic<uint64_t> d_sent{0};
+    bool d_live = false, d_sounding = false;
+};
+
+} // namespace gr::uwa
+
+#endif

@@ -1,0 +1,193 @@
+/*
+ * A CRC of 8 bits alone would pass noise. So a header must also be of version 3, and once it is
+ * encoded again, most of its chips must stand out where it says that they are.
+ */
+#include "janus/opening.h"
+
+#include "core/maths.h"
+
+#include <uwa/bits.h>
+#include <uwa/channel.h>
+
+enum {
+    HEADER_CHIPS = UWA_JANUS_HEADER_CHIPS,
+    FINE_SPEEDS = 21,
+    SLIP = 3 /* frames to each side */
+};
+
+static const double top_stretch = 10 / UWA_SOUND_SPEED;
+
+/* A chip counts for at most this, so that a few loud ones are no preamble. Noise sums to 32 +- 6.
+ */
+static const float loudest_chip = 6, least_score = 64, certain_score = 130;
+
+/* Of the header's chips, noise that has been fitted makes 0.35 stand out; at -10 dB 0.7 do. */
+static const float standing_out = 1.5f, least_share = 0.55f;
+
+static double stretch_of(size_t index, size_t count)
+{
+    return top_stretch * (2 * (double)index / (double)(count - 1) - 1);
+}
+
+static uint64_t frames_to(size_t chip, double stretch)
+{
+    return (uint64_t)((double)(UWA_TONES_STEPS * chip) / (1 + stretch) + 0.5);
+}
+
+uwa_status uwa_janus_search_init(uwa_janus_search *self, const uwa_tones *tones, uwa_error *error)
+{
+    self->tones = tones;
+    for (size_t s = 0; s < UWA_OPENING_SPEEDS; s++)
+        for (size_t n = 0; n < UWA_JANUS_PREAMBLE; n++) {
+            const double stretch = stretch_of(s, UWA_OPENING_SPEEDS);
+            self->late[s][n] = (uint16_t)frames_to(n, stretch);
+            self->bin[s][n] = (uint8_t)uwa_tones_bin(
+                tones, uwa_janus_hop(n) + uwa_janus_preamble_bit(n), stretch);
+        }
+    return uwa_janus_create_code(&self->codec, "", error);
+}
+
+void uwa_janus_search_release(uwa_janus_search *self)
+{
+    uwa_codec_destroy(self->codec);
+}
+
+static float preamble_score(const uwa_janus_search *self, uint64_t frame, float loudest)
+{
+    float best = 0;
+    for (size_t s = 0; s < UWA_OPENING_SPEEDS; s++) {
+        float sum = 0;
+        for (size_t n = 0; n < UWA_JANUS_PREAMBLE; n++) {
+            const float energy =
+                uwa_tones_frame(self->tones, frame + self->late[s][n])[self->bin[s][n]];
+            sum += energy < loudest ? energy : loudest;
+        }
+        best = sum > best ? sum : best;
+    }
+    return best;
+}
+
+/* The magnitudes of each chip's two tones. */
+typedef struct {
+    float of[UWA_JANUS_OPENING][2];
+} magnitudes;
+
+/* Returns how well the chips fit there, whatever the header says. */
+static float gather(const uwa_janus_search *self, uint64_t frame, double stretch, magnitudes *heard)
+{
+    size_t bins[UWA_JANUS_TONES];
+    for (size_t tone = 0; tone < UWA_JANUS_TONES; tone++)
+        bins[tone] = uwa_tones_bin(self->tones, tone, stretch);
+    float fit = 0;
+    for (size_t n = 0; n < UWA_JANUS_OPENING; n++) {
+        const float *energy = uwa_tones_frame(self->tones, frame + frames_to(n, stretch));
+        const size_t *pair = bins + uwa_janus_hop(n);
+        float *own = heard->of[n];
+        own[0] = sqrtf(energy[pair[0]]);
+        own[1] = sqrtf(energy[pair[1]]);
+        fit += n < UWA_JANUS_PREAMBLE ? own[uwa_janus_preamble_bit(n)]
+               : own[0] > own[1]      ? own[0]
+                                      : own[1];
+    }
+    return fit;
+}
+
+static void align(const uwa_janus_search *self, uint64_t around, uwa_janus_opening *opening)
+{
+    float best = -1;
+    for (uint64_t frame = around - uwa_min(SLIP, around); frame <= around + SLIP; frame++)
+        for (size_t s = 0; s < FINE_SPEEDS; s++) {
+            magnitudes heard;
+            const float fit = gather(self, frame, stretch_of(s, FINE_SPEEDS), &heard);
+            if (fit > best) {
+                best = fit;
+                opening->frame = frame;
+                opening->stretch = stretch_of(s, FINE_SPEEDS);
+            }
+        }
+}
+
+/* Decodes the header. Returns the share of its chips that stand out. */
+static float read_header(const uwa_janus_search *self, uwa_janus_opening *opening)
+{
+    magnitudes heard;
+    const float typical =
+        gather(self, opening->frame, opening->stretch, &heard) / UWA_JANUS_OPENING;
+    float(*pairs)[2] = heard.of + UWA_JANUS_PREAMBLE;
+    float llr[HEADER_CHIPS];
+    for (size_t i = 0, stride = uwa_janus_stride(HEADER_CHIPS); i < HEADER_CHIPS; i++)
+        llr[i * stride % HEADER_CHIPS] = uwa_saturate(pairs[i][0] - pairs[i][1], 1.5f * typical);
+    uint8_t bits[HEADER_CHIPS];
+    uwa_report report;
+    const uwa_decoding decoding = {.frames = 1,
+                                   .k = (size_t)8 * UWA_JANUS_HEADER_SIZE,
+                                   .llr = llr,
+                                   .message = bits,
+                                   .reports = &report};
+    (void)uwa_codec_decode(self->codec, &decoding, NULL);
+    uwa_bits_pack(bits, decoding.k, opening->header);
+    uwa_janus_encode(self->codec, opening->header, UWA_JANUS_HEADER_SIZE, bits);
+    float standing = 0;
+    double energy = 0;
+    for (size_t i = 0; i < HEADER_CHIPS; i++) {
+        const float own = pairs[i][bits[i]];
+        standing += own > pairs[i][!bits[i]] && own * own > standing_out ? 1.0f : 0.0f;
+        energy += own * own;
+    }
+    opening->snr = (energy / HEADER_CHIPS - 1) / UWA_JANUS_TONES;
+    return standing / HEADER_CHIPS;
+}
+
+static double mean_power(const uwa_tones *tones, uint64_t first, uint64_t end)
+{
+    double sum = 0;
+    for (uint64_t frame = first; frame < end; frame++)
+        sum += tones->power[frame % UWA_TONES_HELD];
+    return sum / (double)(end - first);
+}
+
+/*
+ * The chips' own SNR takes their echoes and sidelobes for noise. So a packet that clearly raises
+ * the band's power is measured against the time before it.
+ */
+static double snr_of(const uwa_tones *tones, const uwa_janus_opening *opening)
+{
+    const uint64_t gap = (uint64_t)2 * UWA_TONES_STEPS, before = (uint64_t)48 * UWA_TONES_STEPS;
+    const uint64_t frame = opening->frame;
+    if (frame < 2 * gap)
+        return opening->snr;
+    const double noise = mean_power(tones, frame > before ? frame - before : gap / 2, frame - gap);
+    const double both = mean_power(tones, frame, frame + frames_to(UWA_JANUS_OPENING - 2, 0));
+    const double rise = both / (noise + 1e-6 * both) - 1;
+    return rise > 0.3 ? fmax(rise, opening->snr) : opening->snr;
+}
+
+uwa_janus_opening uwa_janus_search_at(const uwa_janus_search *self, uint64_t frame)
+{
+    uwa_janus_opening opening = {.next = frame + 1};
+    if (preamble_score(self, frame, loudest_chip) < least_score)
+        return opening;
+    uint64_t peak = frame;
+    float best = 0;
+    for (uint64_t at = frame; at <= frame + UWA_OPENING_ECHOES; at++) {
+        const float score =
+            preamble_score(self, at, loudest_chip) + preamble_score(self, at, 1e3f) / 100;
+        peak = score > best ? at : peak;
+        best = fmaxf(best, score);
+    }
+    if (peak + SLIP > frame + UWA_OPENING_ECHOES) /* it is still rising */
+        return (uwa_janus_opening){.next = peak - SLIP};
+    align(self, peak, &opening);
+    const float share = read_header(self, &opening);
+    opening.snr = snr_of(self->tones, &opening);
+    const bool holds = opening.header[UWA_JANUS_HEADER_SIZE - 1] == uwa_janus_crc(opening.header) &&
+                       opening.header[0] >> 4 == UWA_JANUS_VERSION;
+    const bool is_certain = preamble_score(self, peak, loudest_chip) > certain_score;
+    opening.kind = holds && share > least_share ? UWA_OPENING_GOOD
+                   : is_certain                 ? UWA_OPENING_GARBLED
+                                                : UWA_OPENING_NONE;
+    opening.next = peak + (opening.kind == UWA_OPENING_NONE ? 2 : frames_to(UWA_JANUS_PREAMBLE, 0));
+    if (opening.kind == UWA_OPENING_GOOD)
+        opening.next = opening.frame + frames_to(UWA_JANUS_OPENING - 2, opening.stretch);
+    return opening;
+}

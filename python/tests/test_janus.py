@@ -1,0 +1,217 @@
+"""JANUS, against recordings of CMRE's software and a sea that is not the library's."""
+
+import json
+import pathlib
+
+import numpy as np
+import pmt
+import pytest
+import sea
+import soundfile
+from companion import compile_example, run_until, typing
+from gnuradio import blocks, gr, uwa
+from gnuradio.uwa.messages import MessageSource, pdu_of
+from rig import collect, finish
+from scipy import signal
+
+JANUS = uwa.Janus()
+FIELDS = ("version", "mobility", "tx_rx", "forward", "class_id", "app_type")
+
+
+@pytest.fixture
+def recordings(outside_data):
+    listed = json.loads((outside_data / "janus" / "expected.json").read_text())
+    return [(outside_data / "janus" / entry["file"], entry) for entry in listed]
+
+
+def chips_of(sound, rate, first, count):
+    """Which tone of its pair each chip after the preamble has, by the hop rule alone."""
+    bits = ""
+    for n in range(32, 32 + count):
+        g = 2 ** (n % 12 + 1) % 13
+        lower = 9440 + 320 * (g * (n // 156 + 1 + g * (n // 12)) % 13)
+        at = first + np.arange(round(n * rate / 160), round((n + 1) * rate / 160))
+        tones = np.exp(2j * np.pi * np.outer([lower, lower + 160], at) / rate)
+        bits += str(np.argmax(np.abs(tones @ sound[at])))
+    return bits
+
+
+def heard_at(sound, snr_db, random, **channel):
+    heard = sea.cross(sound, random, carrier=11520, **channel)
+    return sea.in_white_noise(heard, snr_db + 10 * np.log10(4160 / sea.BAND), random)
+
+
+def share_of_headers(snr_db, trials, **channel):
+    random, good = np.random.default_rng(1), 0
+    for _ in range(trials):
+        sound = JANUS.send(class_id=2, app_data=int(random.integers(2**34)))
+        sound = np.pad(sound, (random.integers(300), 0))
+        packets = JANUS.receive(heard_at(sound, snr_db, random, **channel))
+        heard = [packet["hex"] for packet in packets if packet["crc_ok"]]
+        assert heard in ([], [JANUS.header.hex().upper()])
+        good += len(heard)
+    return good / trials
+
+
+def test_every_recording_gives_its_header_and_cargo(recordings, command):
+    for path, expected in recordings:
+        (packet,) = command.json("janus", "receive", path)["packets"]
+        assert packet["crc_ok"] and packet["hex"] == expected["packet_hex"]
+        assert packet["cargo_hex"] == expected["cargo_hex"]
+        assert packet["cargo_missing"] == ("has_no_cargo" in path.name)
+        if "fs" in expected:
+            assert [packet[name] for name in FIELDS] == [expected[name] for name in FIELDS]
+            began = expected["first_preamble_sample"] / expected["fs"]
+            assert packet["time_s"] == pytest.approx(began, abs=1e-3)
+
+
+def test_our_header_and_chips_equal_the_references(recordings):
+    for _, expected in recordings:
+        if "fs" not in expected:
+            continue
+        fields = {name: expected[name] for name in FIELDS}
+        if expected["schedule"]:
+            fields["reservation_s"] = 0.0033211 * 1.1 ** expected["interval_index"]
+        if expected["class_id"] != 16:
+            fields["app_data"] = expected["adb34"]
+        janus = uwa.Janus(expected["fs"])
+        sound = janus.send(bytes.fromhex(expected["cargo_hex"]).rstrip(b"\0"), **fields)
+        chips = expected["coded_chips_after_preamble"]
+        assert janus.header.hex().upper() == expected["packet_hex"]
+        assert chips_of(sound, expected["fs"], expected["fs"] // 32, len(chips)) == chips
+
+
+def test_the_published_vector():
+    chips = chips_of(JANUS.send(), 48000, 1500, 144)
+    assert JANUS.header.hex() == "3210000000000055"
+    assert int(chips, 2) == 0x50120E81083E0100700981500C0600500901
+
+
+def test_nine_headers_in_ten_at_minus_8_db():
+    assert share_of_headers(-8, 100) >= 0.9
+
+
+@pytest.mark.parametrize("model, speed", [("isvg", 8), ("nsvg", -8), ("psvg", 8), ("psvg", -8)])
+def test_nine_headers_in_ten_at_minus_3_db_in_motion(model, speed):
+    taps = uwa.Channel(model).response().ravel()
+    paths = np.flatnonzero(taps)
+    assert share_of_headers(-3, 20, gains=taps[paths], delays=paths * 1e-4, speed=speed) >= 0.9
+
+
+@pytest.mark.parametrize("snr_db, gains", [(-8, [1]), (0, [1, 0.8]), (30, [1, 0.8])])
+def test_the_snr_is_that_of_all_paths(snr_db, gains):
+    heard = heard_at(JANUS.send(), snr_db, np.random.default_rng(1), gains=gains, delays=[0, 0.02])
+    assert JANUS.receive(heard)[0]["snr_db"] == pytest.approx(snr_db, abs=1.5)
+
+
+def test_the_longest_cargo_crosses_a_swell():
+    random = np.random.default_rng(2)
+    cargo, (gains, delays) = random.bytes(480), sea.random_paths(random, 4, 0.003)
+    heard = heard_at(JANUS.send(cargo), 0, random, gains=gains, delays=delays, speed=-4, swell=1)
+    (packet,) = JANUS.receive(heard)
+    assert packet["cargo_hex"] == cargo.hex().upper() and packet["cargo_confidence"] > 0.99
+    assert packet["speed_m_per_s"] == pytest.approx(-4, abs=2)
+
+
+def test_the_confidence_tells_right_cargo_from_wrong():
+    random, found = np.random.default_rng(3), {True: [], False: []}
+    for snr_db in np.linspace(-10.5, -8, 50):
+        cargo = random.bytes(32)
+        for packet in JANUS.receive(heard_at(JANUS.send(cargo), snr_db, random)):
+            if packet["crc_ok"]:
+                found[packet["cargo_hex"] == cargo.hex().upper()].append(packet["cargo_confidence"])
+    assert np.median(found[False]) < 0.2 and np.median(found[True]) > 0.8
+
+
+def test_noise_holds_no_packet():
+    assert JANUS.receive(np.random.default_rng(4).standard_normal(600 * 48000, np.float32)) == []
+
+
+def test_the_seas_noise_holds_no_packet_and_hides_none(outside_data):
+    for path in (outside_data / "noise").glob("*.wav"):
+        noise, rate = soundfile.read(path)
+        assert uwa.Janus(rate).receive(noise) == []
+        heard = sea.cross(JANUS.send(b"shrimp"), np.random.default_rng(5), carrier=11520)
+        noise = np.resize(signal.resample_poly(noise, 48000, rate), heard.size)
+        (packet,) = JANUS.receive(sea.in_noise(heard, -4, noise))
+        assert bytes.fromhex(packet["cargo_hex"]) == b"shrimp\0\0"
+
+
+@pytest.mark.parametrize(
+    "band", [(48000,), (44100,), (192000,), (96000, 24000, 8320), (8000, 1200, 416)]
+)
+def test_clean_packets_with_wake_up_tones_in_any_band(band):
+    janus = uwa.Janus(*band)
+    sound = janus.send(b"abc", wake_up=True, station_id=9, pset_id=4095, repeat_s=3600, forward=1)
+    for packet in (packets := janus.receive(np.tile(sound, 3))):
+        assert (packet["cargo_hex"], packet["crc_ok"]) == ("61626300", True)
+        assert (packet["station_id"], packet["pset_id"], packet["repeat_s"]) == (9, 4095, 3600)
+    assert len(packets) == 3
+
+
+def test_cargo_that_is_cut_off_is_missing_and_hides_no_packet():
+    cut = JANUS.send(bytes(range(200)))[:150_000]
+    sound = np.r_[cut, np.zeros(9000), JANUS.send(class_id=99, app_type=5), cut]
+    packets = JANUS.receive(sound + 0.05 * np.random.default_rng(6).normal(size=sound.size))
+    assert [(p["class_id"], p["cargo_missing"], p["cargo_hex"]) for p in packets] == [
+        (16, True, ""),
+        (99, False, ""),
+        (16, True, ""),
+    ]
+
+
+def test_the_blocks_take_fields_from_each_pdu_and_pass_over_a_wrong_one():
+    def named(data, **fields):
+        return pmt.cons(pmt.to_pmt(fields), pmt.cdr(pdu_of(data)))
+
+    pdus = [named(b"a"), named(b"b", class_id=256), pdu_of(bytes(481)), named(b"c", station_id=2)]
+    graph, tx, rx = gr.top_block(), uwa.janus_tx(station_id=1, mobility=True), uwa.janus_rx()
+    graph.msg_connect(MessageSource("source", pdus), "pdus", tx, "pdus")
+    graph.connect(tx, blocks.copy(4), rx)
+    heard = collect(graph, rx, "pdus")
+    finish(graph)
+    heard = [(m["station_id"], m["mobility"], bytes(data)) for m, data in map(pmt.to_python, heard)]
+    assert heard == [(1, 1, b"a"), (2, 1, b"c")] and tx.dropped() == 2
+
+
+def test_the_command_sends_and_receives(command):
+    sent = command.json(*"janus send -o tx.wav --text Grüße --reservation 10 --wake-up".split())
+    command(*"channel tx.wav -o rx.wav --model nsvg --snr 0 --speed 5".split())
+    (packet,) = command.json("janus", "receive", "rx.wav")["packets"]
+    assert (packet["hex"], packet["reservation_s"]) == (sent["hex"], 10)
+    assert "Grüße" in command("janus", "receive", "rx.wav").stdout.decode()
+    command(*"janus send -o tx.wav --hex 390222a5c3f019".split())
+    assert command.json("janus", "receive", "tx.wav")["packets"][0]["hex"] == "390222A5C3F0196F"
+    soundfile.write("silence.wav", np.zeros(48000), 48000)
+    assert command.json("janus", "receive", "silence.wav", status=1) == {"packets": []}
+
+
+def test_wrong_fields_and_cargo_are_refused(command):
+    pathlib.Path("long").write_bytes(bytes(481))
+    for words, cause in {
+        "--class-id 256": "from 0 to 255",
+        "--app-data 0x400000000": "app_data must be",
+        "--app-data 0x4000000 --repeat 5 --class-id 1": "app_data must be",
+        "--reservation 601": "at most 600",
+        "--reservation 1 --repeat 1": "not both",
+        "--text " + "x" * 481: "at most 480",
+        "--cargo long": "at most 480",
+        "--text x --class-id 3": "only class 16",
+        "--hex 3210000000000056": "should be 55",
+        "--hex 32": "16 hexadecimal digits",
+        "--hex 3210000000000055 --forward 1": "not both",
+        "--rate 22050": "cannot serve this band",
+    }.items():
+        command.refuses("janus", "send", "-o", "tx.wav", *words.split(), saying=cause)
+
+
+def test_a_packet_crosses_a_sound_card(pulse, command, start):
+    listener = start(*"janus receive --device pulse --count 1".split())
+    command(*"janus send --device pulse --text ahoy".split())
+    assert listener.wait(30) == 0 and "ahoy" in listener.stdout.read()
+
+
+def test_the_example(private_home):
+    compile_example("janus_link")
+    setup = f"janus_link(); {typing('ahoy')}"
+    run_until("janus_link", setup, "'sure: ahoy' in graph.log._page.toPlainText()")

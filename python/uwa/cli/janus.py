@@ -1,0 +1,146 @@
+"""Send and receive JANUS, the open waveform that other underwater modems share."""
+
+import argparse
+import contextlib
+import os
+import re
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from .. import _native, ends
+from ..arrays.janus import BAND, CARRIER, Janus
+from ..formats import files, radio
+from ..messages import MessageSink, MessageSource, pdu_of
+from ..text import describe_janus, escaped
+from . import sound_arguments
+from .common import Outcome, count, number, positive, whole_number
+
+_FIELDS = {
+    "class_id": "0 to 255 (default: 16)",
+    "app_type": "0 to 63 (default: 0)",
+    "app_data": "34 bits, or 26 with a time below",
+    "station_id": "0 to 255, in class 16, type 0",
+    "pset_id": "0 to 4095, likewise",
+    "mobility": "1 if it moves (default: 0)",
+    "tx_rx": "1 if it can receive too (default: 1)",
+    "forward": "1 if it can relay (default: 0)",
+}
+_TIMES = {"reservation": "keep the channel for this long", "repeat": "this is sent again so often"}
+
+
+def _field(text: str) -> float:
+    return int(text, 16) if re.fullmatch(r"0[xX][0-9a-fA-F]{1,12}", text) else number(text)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    ways = parser.add_subparsers(title="commands", metavar="COMMAND", dest="way", required=True)
+    send = ways.add_parser("send", help="make one packet", allow_abbrev=False)
+    send.add_argument("-o", "--output", metavar="TX.wav", help="16-bit WAV or FLAC")
+    cargo = send.add_mutually_exclusive_group()
+    cargo.add_argument("--text", metavar="S", default="", help="cargo of up to 480 bytes")
+    cargo.add_argument("--cargo", metavar="FILE", help="the same from a file; - is standard input")
+    send.add_argument("--wake-up", action="store_true", help="begin with the three wake-up tones")
+    sound_arguments.add_level(send)
+    header = send.add_argument_group("the header")
+    header.add_argument("--hex", metavar="HEADER", help="all of it: 8 bytes, or 7 without the CRC")
+    for name, meaning in _FIELDS.items():
+        header.add_argument(f"--{name.replace('_', '-')}", type=_field, metavar="N", help=meaning)
+    for name, meaning in _TIMES.items():
+        header.add_argument(f"--{name}", dest=f"{name}_s", type=positive, metavar="S", help=meaning)
+
+    receive = ways.add_parser("receive", help="find and decode packets", allow_abbrev=False)
+    receive.add_argument("file", metavar="RX.wav", nargs="?", help="- is standard input")
+    receive.add_argument(
+        "--count",
+        type=whole_number(1, 10**9),
+        metavar="N",
+        help="stop listening after so many good packets",
+    )
+    sound_arguments.add_listening(receive)
+    for way in (send, receive):
+        sound_arguments.add_card(way)
+        way.add_argument(
+            "--carrier",
+            type=positive,
+            default=CARRIER,
+            metavar="HZ",
+            help="the band's centre (default: 11520)",
+        )
+        way.add_argument(
+            "--band", type=positive, default=BAND, metavar="HZ", help="its width (default: 4160)"
+        )
+        way.add_argument(
+            "--json", action="store_true", default=argparse.SUPPRESS, help="print one JSON object"
+        )
+
+
+def _send(arguments: argparse.Namespace) -> Outcome:
+    sound_arguments.check_outlet(arguments)
+    if radio.is_named(arguments.output or ""):
+        raise ValueError("JANUS is written as sound: name a .wav or .flac")
+    cargo = os.fsencode(arguments.text)
+    if arguments.cargo is not None:
+        files.check_distinct(arguments.cargo, arguments.output or "-")
+        with files.open_input(arguments.cargo) as stream:
+            cargo = stream.read(_native.JANUS_MAX_CARGO + 1)
+        if len(cargo) > _native.JANUS_MAX_CARGO:
+            raise ValueError(f"cargo has at most {_native.JANUS_MAX_CARGO} bytes: split the file")
+    given = {name: getattr(arguments, name) for name in (*_FIELDS, "reservation_s", "repeat_s")}
+    fields: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    if arguments.hex is not None:
+        fields["hex"] = escaped(re.sub(r"0[xX]|[\s:,-]", "", arguments.hex))
+    band = (arguments.rate or radio.USUAL_RATE, arguments.carrier, arguments.band)
+    checked = Janus(*band)
+    seconds = checked.send(cargo, wake_up=arguments.wake_up, **fields).size / band[0]
+    header = checked.header.hex().upper()
+
+    silence_s = ends.CARD_SILENCE_S if arguments.device else 0
+    graph, tx = gr.top_block(), _native.janus_tx(
+        *band, arguments.wake_up, arguments.level, silence_s
+    )
+    pdu = pmt.cons(pmt.to_pmt({"hex": header}), pmt.cdr(pdu_of(cargo)))
+    graph.msg_connect(MessageSource("uwa_janus_packet", [pdu]), "pdus", tx, "pdus")
+    ends.play(
+        graph,
+        tx,
+        band[0],
+        arguments.output,
+        arguments.device,
+        lambda: float(tx.nitems_written(0) / band[0] / seconds),
+    )
+    text = f"header {header} and {count(len(cargo), 'byte')} of cargo: {seconds:.2f} s of sound"
+    return Outcome({"hex": header, "bytes": len(cargo), "seconds": seconds}, text)
+
+
+def _receive(arguments: argparse.Namespace) -> Outcome:
+    packets: list[dict[str, Any]] = []
+
+    def take(report: Any) -> None:
+        packets.append(dict(sorted(pmt.to_python(report).items())))
+        with contextlib.suppress(OSError):
+            sound_arguments.tell(arguments, describe_janus(packets[-1]))
+
+    def good() -> int:
+        return sum(packet["crc_ok"] for packet in packets)
+
+    with ends.open_input(sound_arguments.origin_of(arguments)) as heard:
+        if heard.is_baseband:
+            raise ValueError("JANUS is read from sound, not from a radio's samples")
+        rx = _native.janus_rx(heard.sample_rate, arguments.carrier, arguments.band, heard.channels)
+        heard.connect(rx)
+        heard.graph.msg_connect(rx, "reports", MessageSink("uwa_reports", take), "pdus")
+        if arguments.device:
+            sound_arguments.tell(
+                arguments, f"listening on {escaped(arguments.device)}; Ctrl-C ends it"
+            )
+        heard.run(lambda: bool(arguments.count and good() >= arguments.count))
+    warnings = [] if packets else ["no JANUS packet was heard"]
+    if heard.damaged_after_s is not None:
+        warnings.append(f"the recording cannot be read past {heard.damaged_after_s:.1f} s")
+    return Outcome({"packets": packets}, "", good() > 0, warnings)
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    return (_send if arguments.way == "send" else _receive)(arguments)
