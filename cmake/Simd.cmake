@@ -1,4 +1,4 @@
-# uwa_add_simd_sources(<target> <source>...) compiles the sources once for each instruction set of
+# uwa_add_simd_sources(<objects> <source>...) compiles the sources once for each instruction set of
 # the processor family, and defines UWA_HAVE_<SET> in the target. The rest of the target stays
 # portable, and picks a set at run time.
 
@@ -9,7 +9,7 @@ function(uwa_add_simd_variant target name flags sources)
     target_link_libraries(${variant} PRIVATE uwa-settings)
     target_compile_options(${variant} PRIVATE ${flags})
     target_compile_definitions(${variant} PRIVATE UWA_TARGET_${upper})
-    target_sources(${target} PRIVATE $<TARGET_OBJECTS:${variant}>)
+    target_sources(${target} INTERFACE $<TARGET_OBJECTS:${variant}>)
     target_compile_definitions(${target} PRIVATE UWA_HAVE_${upper})
 endfunction()
 

@@ -12,7 +12,7 @@ parameters:
   label: Channels
   dtype: raw
   default: "['awgn']"
-- id: ebn0
+- id: ebn0_db
   label: Eb/N0 (dB)
   dtype: raw
   default: "'0:3:0.5'"
@@ -57,7 +57,7 @@ asserts: ['${ frame_errors >= 1 }', '${ max_frames >= 1 }']
 templates:
   imports: from gnuradio import uwa
   make: |-
-    uwa.ber_curve(${code}, ${ebn0}, ${channels}, ${equalizer}, modulation='${modulation}',
+    uwa.ber_curve(${code}, ${ebn0_db}, ${channels}, ${equalizer}, modulation='${modulation}',
         frame_errors=${frame_errors}, max_frames=${max_frames}, title=${title}, seed=${seed})
     self._${id}_win = self.${id}.qwidget()
     ${gui_hint() % f'self._{id}_win'}

@@ -7,6 +7,7 @@ pybind11_add_module(_native NO_EXTRAS ${bindings})
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib/blocks)
 target_link_libraries(_native PRIVATE gnuradio-uwa)
 set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package} UNITY_BUILD ON)
+uwa_export_only(_native PyInit__native)
 
 file(GLOB_RECURSE modules RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/uwa CONFIGURE_DEPENDS uwa/*.py)
 foreach(module ${modules})

@@ -22,8 +22,8 @@ typedef struct {
     uwa_signal signal;
     /** These three are in Hz, and for a waveform. On symbols, the spec gives what is needed. */
     double sample_rate, carrier;
-    double band;                    /**< the signal's width; 0: all that the samples hold */
-    size_t transmitters, receivers; /**< streams in and out; 0: as the spec says, or 1 */
+    double band;                      /**< the signal's width; 0: all that the samples hold */
+    size_t transmitters, hydrophones; /**< streams in and out; 0: as the spec says, or 1 */
 } uwa_channel_config;
 
 /** One arrival. */
@@ -36,7 +36,7 @@ typedef struct {
     const char *spec; /**< with every default filled in */
     uwa_signal signal;
     double sample_rate, carrier; /**< Hz; on symbols, 0 unless the spec or its file gives them */
-    size_t transmitters, receivers;
+    size_t transmitters, hydrophones;
     size_t taps;           /**< the length of its response */
     size_t tail;           /**< samples by which the echoes outlast the input, if nothing moves */
     const uwa_path *paths; /**< [path_count] */
@@ -63,7 +63,7 @@ UWA_API void uwa_channel_destroy(uwa_channel *channel);
 UWA_API const uwa_channel_info *uwa_channel_get_info(const uwa_channel *channel);
 
 /** Whether the spec is of a channel for UWA_SIGNAL_BITS. The others take any other signal. */
-UWA_API bool uwa_channel_takes_bits(const char *spec);
+UWA_API uwa_status uwa_channel_takes_bits(const char *spec, bool *takes_bits, uwa_error *error);
 
 /** Forgets the stream so far, and starts realisation number @p index of @p seed. */
 UWA_API void uwa_channel_reset(uwa_channel *channel, uint64_t seed, uint64_t index);
@@ -108,7 +108,7 @@ UWA_API uwa_status uwa_channel_check(const uwa_channel *channel, uwa_error *erro
  * output may trail the input until the stream is flushed. If it fills the room, more may wait.
  * @param in [transmitters] streams of @p in_count samples
  * @param[out] consumed samples taken from each
- * @param out [receivers] streams with room for @p room samples
+ * @param out [hydrophones] streams with room for @p room samples
  * @return samples written to each
  */
 UWA_API size_t uwa_channel_process(uwa_channel *channel, const void *const *in, size_t in_count,
@@ -124,7 +124,8 @@ UWA_API size_t uwa_channel_flush(uwa_channel *channel, void *const *out, size_t 
  */
 UWA_API uwa_response uwa_channel_response(uwa_channel *channel, uint64_t time);
 
-/** The same at @p count times, @p step apart, into values[count][receivers][transmitters][taps]. */
+/** The same at @p count times, @p step apart, into values[count][hydrophones][transmitters][taps].
+ */
 UWA_API void uwa_channel_responses(uwa_channel *channel, uint64_t time, uint64_t step, size_t count,
                                    uwa_complex *values);
 

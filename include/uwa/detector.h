@@ -20,8 +20,8 @@ typedef struct uwa_detector uwa_detector;
 typedef struct {
     const uwa_complex *reference; /**< [length] */
     size_t length;
-    size_t receivers; /**< 0 means 1 */
-    size_t window;    /**< samples: the longest delay spread to look for */
+    size_t hydrophones; /**< 0 means 1 */
+    size_t window;      /**< samples: the longest delay spread to look for */
     double carrier;
     double band;        /**< the width around 0 that holds the reference; 0: all */
     double max_stretch; /**< either way, up to 0.05 */
@@ -47,7 +47,7 @@ UWA_API void uwa_detector_destroy(uwa_detector *detector);
 /** Samples that one search reads. */
 UWA_API size_t uwa_detector_length(const uwa_detector *detector);
 
-/** Finds the first waveform in samples[receivers][length], after `window` places of context. */
+/** Finds the first waveform in samples[hydrophones][length], after `window` places of context. */
 UWA_API uwa_detection uwa_detector_search(uwa_detector *detector,
                                           const uwa_complex *const *samples);
 

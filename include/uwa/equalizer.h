@@ -22,25 +22,25 @@ typedef struct {
     size_t block;
     size_t taps;               /**< the longest response, in samples */
     size_t samples_per_symbol; /**< 1 or 2 */
-    size_t receivers;
+    size_t hydrophones;
     size_t transmitters; /**< 2: the blocks come in Alamouti pairs, as uwa_framing_split() makes */
     size_t segments; /**< without blocks: the stretches that each have a response of their own */
     size_t bits;     /**< in a symbol, so that what cannot work is refused at once; 0: not known */
 } uwa_burst_shape;
 
 typedef struct {
-    const uwa_complex *const *samples; /**< [receivers][uwa_burst_samples()] */
+    const uwa_complex *const *samples; /**< [hydrophones][uwa_burst_samples()] */
     const uwa_constellation *constellation;
     const uint8_t *known;            /**< [symbols]: 1 where the symbol is known; NULL: none is */
     const uwa_complex *known_values; /**< [symbols] */
-    const float *noise_power;        /**< [receivers]: of white noise, per sample */
+    const float *noise_power;        /**< [hydrophones]: of white noise, per sample */
     /** One segment, or one for each block, stretch or sample. An adaptive equaliser needs none. */
     uwa_response response;
     /** For an adaptive equaliser: a cyclic block of known symbols that came before the burst. */
     size_t training;
-    const uwa_complex *const *training_samples; /**< [receivers] */
+    const uwa_complex *const *training_samples; /**< [hydrophones] */
     const uwa_complex *training_symbols;
-    bool noise_per_segment; /**< `noise_power` is [blocks or segments][receivers] instead */
+    bool noise_per_segment; /**< `noise_power` is [blocks or segments][hydrophones] instead */
     /**
      * [symbols], from 0 to 1, or NULL for 1. Where noise struck, the caller has put in what the
      * priors predict, and kept only this share of what differs from that.

@@ -30,7 +30,7 @@ typedef struct {
     size_t symbols;            /**< in a frame */
     size_t taps;               /**< of the response, in samples, the pulse included */
     size_t samples_per_symbol; /**< 1 or 2; 0 means 1 */
-    size_t receivers;          /**< 0 means 1 */
+    size_t hydrophones;        /**< 0 means 1 */
     const float *pulse;        /**< [pulse_length]: symmetric, of unit energy; NULL: an impulse */
     size_t pulse_length;       /**< odd */
     /**
@@ -46,7 +46,7 @@ typedef struct {
 /** Valid until the estimator's next call. */
 typedef struct {
     uwa_response response;
-    const float *noise_power; /**< [receivers]: per sample, of white noise as dense as in band */
+    const float *noise_power; /**< [hydrophones]: per sample, of white noise as dense as in band */
 } uwa_estimate;
 
 UWA_API uwa_status uwa_estimator_create(uwa_estimator **estimator,
@@ -55,7 +55,7 @@ UWA_API void uwa_estimator_destroy(uwa_estimator *estimator);
 
 /**
  * Estimates from one frame. A known symbol has variance 0, and an unknown one has mean 0.
- * @param samples [receivers] streams
+ * @param samples [hydrophones] streams
  * @param mean,variance [symbols]; they must not depend on the noise in that symbol's own samples
  */
 UWA_API uwa_estimate uwa_estimator_run(uwa_estimator *estimator, const uwa_complex *const *samples,

@@ -9,14 +9,14 @@
 
 UWA_BEGIN_DECLS
 
-#define UWA_FRONT_END_MAX_INPUTS 16
+#define UWA_MAX_HYDROPHONES 16
 
 typedef struct uwa_front_end uwa_front_end;
 
 typedef struct {
     uwa_signal signal;  /**< baseband or passband */
-    size_t inputs;      /**< 0 means 1 */
-    double sample_rate; /**< of the inputs, Hz */
+    size_t hydrophones; /**< 0 means 1 */
+    double sample_rate; /**< of the input, Hz */
     double carrier;     /**< Hz; unused on baseband */
     double band;        /**< Hz: this much passes unchanged, and nothing aliases into it */
     double output_rate; /**< Hz, more than the band */
@@ -28,9 +28,9 @@ UWA_API void uwa_front_end_destroy(uwa_front_end *front_end);
 
 /**
  * Converts until the input or the room runs out. A sample that is not finite counts as silence.
- * @param in [inputs] streams of @p in_count samples, or NULL for silence
+ * @param in [hydrophones] streams of @p in_count samples, or NULL for silence
  * @param[out] consumed samples taken from each
- * @return samples written to each of out[inputs][room]
+ * @return samples written to each of out[hydrophones][room]
  */
 UWA_API size_t uwa_front_end_process(uwa_front_end *front_end, const void *const *in,
                                      size_t in_count, size_t *consumed, uwa_complex *const *out,

@@ -13,7 +13,7 @@ UWA_BEGIN_DECLS
 
 #define UWA_MIMO_FRAME_SYMBOLS 491520
 #define UWA_MIMO_SYMBOL_RATE 24576000.0 /**< at which a frame is 20 ms, and the rates hold */
-#define UWA_MIMO_MAX_RECEIVERS 8
+#define UWA_MIMO_MAX_HYDROPHONES 8
 
 typedef struct uwa_mimo_tx uwa_mimo_tx;
 typedef struct uwa_mimo_rx uwa_mimo_rx;
@@ -22,7 +22,7 @@ typedef struct {
     unsigned kbit_per_s;   /**< 128, 512 or 1024 */
     const char *decoder;   /**< the turbo code's; NULL or "": maxlog */
     const char *equalizer; /**< fde or ep; NULL or "": fde:iters=2 */
-    size_t receivers;      /**< 0 means 2 */
+    size_t hydrophones;    /**< 0 means 2 */
 } uwa_mimo_rx_config;
 
 /** Valid until the receiver's next call. */
@@ -49,7 +49,7 @@ UWA_API uwa_status uwa_mimo_rx_create(uwa_mimo_rx **rx, const uwa_mimo_rx_config
 UWA_API void uwa_mimo_rx_destroy(uwa_mimo_rx *rx);
 
 /**
- * Takes in[receivers][count] until a frame is whole or they run out, and tells how many it took.
+ * Takes in[hydrophones][count] until a frame is whole or they run out, and tells how many it took.
  * *frame is NULL if there is none yet. The result does not depend on how the stream is cut.
  */
 UWA_API uwa_status uwa_mimo_rx_process(uwa_mimo_rx *rx, const uwa_complex *const *in, size_t count,

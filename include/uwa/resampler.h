@@ -1,7 +1,7 @@
 /** @file
  * A streaming resampler for complex samples, at any ratio, which may change while it runs.
  * It has no delay: output j is the input's value at time j / ratio, so the output trails the input
- * by uwa_resampler_lookahead() samples.
+ * by half of its filter's length.
  */
 #ifndef UWA_RESAMPLER_H
 #define UWA_RESAMPLER_H
@@ -32,8 +32,6 @@ UWA_API void uwa_resampler_reset(uwa_resampler *resampler, double time);
 /** Changes the ratio from the next output on. The filter stays as it was made. */
 UWA_API uwa_status uwa_resampler_set_ratio(uwa_resampler *resampler, double ratio,
                                            uwa_error *error);
-
-UWA_API size_t uwa_resampler_lookahead(const uwa_resampler *resampler);
 
 /**
  * Resamples until the input or the room runs out.

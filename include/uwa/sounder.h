@@ -18,8 +18,8 @@ UWA_BEGIN_DECLS
 typedef struct uwa_sounder uwa_sounder;
 
 typedef struct {
-    const uwa_complex *const *samples; /**< [receivers][count] */
-    size_t receivers, count;
+    const uwa_complex *const *samples; /**< [hydrophones][count] */
+    size_t hydrophones, count;
     double carrier;        /**< cycles per sample */
     double start, stretch; /**< the first period's window and stretch: see uwa_detection */
 } uwa_probe_recording;

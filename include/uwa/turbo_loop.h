@@ -39,9 +39,9 @@ typedef struct {
 typedef struct {
     uwa_codec *codec; /**< NULL: make one pass, and give `llr` only */
     uwa_framing *framing;
-    const char *equalizer;                /**< a spec, or NULL for the default */
-    size_t taps;                          /**< the longest response; 0: what the prefix covers */
-    size_t samples_per_symbol, receivers; /**< 0 means 1 */
+    const char *equalizer;                  /**< a spec, or NULL for the default */
+    size_t taps;                            /**< the longest response; 0: what the prefix covers */
+    size_t samples_per_symbol, hydrophones; /**< 0 means 1 */
     uwa_estimation estimate;
     size_t segments; /**< without a cyclic guard: the stretches over which it follows the channel */
     const float *pulse; /**< for the estimator: see uwa_estimator_config */
@@ -74,7 +74,7 @@ UWA_API const uwa_turbo_info *uwa_turbo_loop_get_info(const uwa_turbo_loop *loop
 
 /**
  * Receives one frame.
- * @param samples [receivers][samples], from the frame's first symbol on
+ * @param samples [hydrophones][samples], from the frame's first symbol on
  * @param channel the known channel; NULL to estimate it, or for an adaptive equaliser
  */
 UWA_API uwa_status uwa_turbo_loop_run(uwa_turbo_loop *loop, const uwa_complex *const *samples,

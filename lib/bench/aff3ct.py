@@ -24,7 +24,8 @@ ENTRIES = {
     ),
     "turbo:std=lte,k=6144,rate=1/3,iters=6,stop=off": Entry(
         79,
-        f"{_TURBO} -K 6144 -i 6 --itl-type LTE --dec-sub-implem VERY_FAST --dec-sub-simd INTER -F 32",
+        f"{_TURBO} -K 6144 -i 6 --itl-type LTE "
+        "--dec-sub-implem VERY_FAST --dec-sub-simd INTER -F 32",
     ),
     "turbo:std=ccsds,k=1784,rate=1/3,iters=8,stop=off": Entry(
         0.87, f"{_TURBO} -K 1784 -i 8 --enc-std CCSDS"

@@ -29,7 +29,7 @@ public:
     channel_impl(kernel::owner<uwa_channel> model, const uwa_channel_info &info,
                  const channel_settings &settings)
         : channel("uwa_channel", streams(info.transmitters, uwa_signal_item_size(info.signal)),
-                  streams(info.receivers * (settings.gain_output ? 2 : 1),
+                  streams(info.hydrophones * (settings.gain_output ? 2 : 1),
                           output_size(info, settings))),
           d_settings(settings),
           d_channel(std::move(model)),
@@ -59,7 +59,7 @@ public:
         change(uwa_channel_set_ebn0, ebn0_db, d_settings.signal_power, d_settings.bit_rate);
     }
 
-    void set_doppler(double hertz) override { change(uwa_channel_set_doppler, hertz); }
+    void set_doppler(double doppler) override { change(uwa_channel_set_doppler, doppler); }
 
     void set_speed(double speed) override
     {
@@ -67,10 +67,10 @@ public:
         move({speed, d_motion.swell, d_motion.swell_period});
     }
 
-    void set_swell(double swell, double period) override
+    void set_swell(double swell, double swell_period) override
     {
         const std::lock_guard lock(d_mutex);
-        move({d_motion.speed, swell, period});
+        move({d_motion.speed, swell, swell_period});
     }
 
     double noise_power() const override
@@ -149,12 +149,12 @@ private:
 
     void write_gains(const gr_vector_void_star &out, size_t count)
     {
-        const size_t receivers = d_info.receivers;
-        d_gains.resize(count * receivers);
+        const size_t hydrophones = d_info.hydrophones;
+        d_gains.resize(count * hydrophones);
         uwa_channel_responses(d_channel.get(), nitems_written(0), 1, count, d_gains.data());
-        for (size_t r = 0; r < receivers; r++)
+        for (size_t r = 0; r < hydrophones; r++)
             for (size_t i = 0; i < count; i++)
-                static_cast<gr_complex *>(out[receivers + r])[i] = d_gains[i * receivers + r];
+                static_cast<gr_complex *>(out[hydrophones + r])[i] = d_gains[i * hydrophones + r];
     }
 
     void tag_response(uint64_t offset, uint64_t time, bool too_fast)
@@ -162,7 +162,7 @@ private:
         const uwa_response response = uwa_channel_response(d_channel.get(), time);
         const auto noise_power = float(uwa_channel_get_noise_power(d_channel.get()));
         const size_t size = response.transmitters * response.taps;
-        for (size_t r = 0; r < response.receivers; r++) {
+        for (size_t r = 0; r < response.hydrophones; r++) {
             const uwa_complex *taps = response.values + r * size;
             add_item_tag(unsigned(r), offset, pmt::mp("channel"),
                          channel_state{{taps, taps + size}, noise_power, too_fast}.to_pmt(),
@@ -194,7 +194,7 @@ private:
             for (gr::tag_t &tag : d_tags) {
                 tag.offset =
                     std::max(uwa_channel_arrival(d_channel.get(), tag.offset), nitems_written(0));
-                for (unsigned r = 0; r < d_info.receivers; r++)
+                for (unsigned r = 0; r < d_info.hydrophones; r++)
                     add_item_tag(r, tag);
             }
         }

@@ -28,7 +28,7 @@ protected:
         config.codec = decodes ? d_codec.get() : nullptr;
         config.framing = d_framing.get();
         config.equalizer = equalizer.c_str();
-        config.receivers = knowledge.hydrophones;
+        config.hydrophones = knowledge.hydrophones;
         kernel::call(uwa_estimation_named, knowledge.estimate.c_str(), &config.estimate);
         d_estimates = config.estimate != UWA_ESTIMATE_NONE;
         config.watch = [](const uwa_turbo_result *result, void *self) {
@@ -64,7 +64,7 @@ private:
         if (d_knowledge.noise_power == 0)
             throw std::invalid_argument("with a channel, give its noise_power too");
         uwa_channel_config config{};
-        config.receivers = d_channels.size();
+        config.hydrophones = d_channels.size();
         const auto channel = kernel::create_channel(d_knowledge.channel, config);
         if (uwa_channel_get_info(channel.get())->is_random)
             throw std::invalid_argument("a spec does not tell how a channel fades: leave it out, "
@@ -102,12 +102,12 @@ private:
 
     uwa_estimate known_channel()
     {
-        const size_t receivers = d_channels.size();
+        const size_t hydrophones = d_channels.size();
         std::vector<std::vector<channel_state>> states;
         size_t taps = 0;
         size_t segments = 1;
         d_noise_power.clear();
-        for (size_t r = 0; r < receivers; r++) {
+        for (size_t r = 0; r < hydrophones; r++) {
             states.push_back(d_knowledge.channel.spec.empty() ? follow_tags(r)
                                                               : std::vector{d_channels[r]});
             segments = states[r].size() > 1 && d_padded.empty() ? d_frame.blocks : segments;
@@ -124,14 +124,14 @@ private:
         if (d_channels[0].too_fast)
             throw std::invalid_argument(
                 "the fading is too fast for tags: give it a lower doppler, or a longer block");
-        d_response.assign(segments * receivers * taps, 0);
+        d_response.assign(segments * hydrophones * taps, 0);
         for (size_t s = 0; s < segments; s++)
-            for (size_t r = 0; r < receivers; r++) {
+            for (size_t r = 0; r < hydrophones; r++) {
                 const auto &response = states[r][std::min(s, states[r].size() - 1)].response;
                 std::copy(response.begin(), response.end(),
-                          &d_response[(s * receivers + r) * taps]);
+                          &d_response[(s * hydrophones + r) * taps]);
             }
-        return {{d_response.data(), segments, receivers, 1, taps}, d_noise_power.data()};
+        return {{d_response.data(), segments, hydrophones, 1, taps}, d_noise_power.data()};
     }
 
     uwa_turbo_result receive()

@@ -1,7 +1,7 @@
-#include "janus.h"
-
 #include "packet_sink.h"
 #include "packet_source.h"
+
+#include <gnuradio/uwa/janus.h>
 
 namespace gr::uwa
 {

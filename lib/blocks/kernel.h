@@ -142,10 +142,17 @@ inline std::vector<uwa_complex> responses_of(const uwa_packet &packet)
     std::vector<uwa_complex> rows;
     for (size_t segment = 0; segment < all.segments; segment++) {
         const uwa_complex *row =
-            all.values + (segment * all.receivers + packet.best_hydrophone) * all.taps;
+            all.values + (segment * all.hydrophones + packet.best_hydrophone) * all.taps;
         rows.insert(rows.end(), row, row + all.taps);
     }
     return rows;
+}
+
+inline bool takes_bits(const std::string &model)
+{
+    bool does = false;
+    call(uwa_channel_takes_bits, model.c_str(), &does);
+    return does;
 }
 
 //! In the order of uwa_signal.
@@ -154,7 +161,7 @@ inline constexpr const char *signal_names[] = {"symbols", "baseband", "passband"
 inline uwa_signal signal_named(const std::string &name, const channel_definition &model)
 {
     if (name == "auto")
-        return uwa_channel_takes_bits(model.spec.c_str()) ? UWA_SIGNAL_BITS : UWA_SIGNAL_SYMBOLS;
+        return takes_bits(model.spec) ? UWA_SIGNAL_BITS : UWA_SIGNAL_SYMBOLS;
     for (size_t signal = 0; signal < std::size(signal_names); signal++)
         if (name == signal_names[signal])
             return uwa_signal(signal);

@@ -68,11 +68,12 @@ class mimo_rx_impl : public mimo_rx
 {
 public:
     explicit mimo_rx_impl(const uwa_mimo_rx_config &config)
-        : mimo_rx("uwa_mimo_rx", streams(checked_hydrophones(config.receivers), sizeof(gr_complex)),
+        : mimo_rx("uwa_mimo_rx",
+                  streams(checked_hydrophones(config.hydrophones), sizeof(gr_complex)),
                   streams(1, 1)),
           d_rx(kernel::create(uwa_mimo_rx_create, &config)),
           d_message(uwa_mimo_message_bits(config.kbit_per_s)),
-          d_samples(config.receivers)
+          d_samples(config.hydrophones)
     {
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(pmt::mp("response"));
@@ -119,7 +120,7 @@ private:
         report = with(report, "snr_db", pmt::from_double(frame->snr_db));
         report = with(report, "start", pmt::from_long(frame->start));
         add_item_tag(0, nitems_written(0), pmt::mp("report"), report, alias_pmt());
-        const size_t size = 2 * frame->response.receivers * frame->response.taps;
+        const size_t size = 2 * frame->response.hydrophones * frame->response.taps;
         publish_plot(pmt::mp("response"),
                      frame->response.values + frame->response.segments / 2 * size, size);
     }

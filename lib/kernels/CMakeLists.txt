@@ -17,6 +17,10 @@ target_compile_options(uwa-settings INTERFACE -fvisibility=hidden -ffp-contract=
 if(NOT UWA_SANITIZE) # whose instrumentation GCC would take for conversions
     target_compile_options(uwa-settings INTERFACE -Wconversion)
 endif()
+if(UWA_FUZZ)
+    target_compile_options(uwa-settings INTERFACE -fsanitize=fuzzer-no-link
+                           -fno-sanitize-coverage=trace-cmp,stack-depth)
+endif()
 # Complex products by the plain formula, which vectorises.
 check_c_compiler_flag(-fcx-limited-range UWA_HAS_CX_LIMITED_RANGE)
 if(UWA_HAS_CX_LIMITED_RANGE)
@@ -27,15 +31,20 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 file(GLOB_RECURSE simd_sources CONFIGURE_DEPENDS *_simd.c)
 list(REMOVE_ITEM sources ${simd_sources})
 
-add_library(uwa SHARED ${sources})
-uwa_add_simd_sources(uwa ${simd_sources})
-target_include_directories(uwa PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_link_libraries(uwa PRIVATE uwa-settings PkgConfig::UWA_VOLK ${UWA_FFTW_THREADS}
+# The fuzzers and the test of failing allocations link these objects, to reach what is not exported.
+add_library(uwa-objects OBJECT ${sources})
+target_link_libraries(uwa-objects PRIVATE uwa-settings PUBLIC PkgConfig::UWA_VOLK ${UWA_FFTW_THREADS}
                       PkgConfig::UWA_FFTW Threads::Threads m)
-set_target_properties(uwa PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+target_sources(uwa-objects INTERFACE $<TARGET_OBJECTS:uwa-objects>)
+target_include_directories(uwa-objects INTERFACE ${PROJECT_SOURCE_DIR}/include .)
+uwa_add_simd_sources(uwa-objects ${simd_sources})
+
+add_library(uwa SHARED)
+target_include_directories(uwa PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(uwa PRIVATE uwa-objects)
 
 file(RELATIVE_PATH headers_from_libdir ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 configure_file(${PROJECT_SOURCE_DIR}/cmake/uwa.pc.in uwa.pc @ONLY)
-install(TARGETS uwa)
+uwa_install_library(uwa uwa)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/uwa TYPE INCLUDE)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/uwa.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

@@ -137,15 +137,15 @@ uwa_status uwa_channel_create(uwa_channel **channel, const char *spec,
     return status;
 }
 
-bool uwa_channel_takes_bits(const char *spec)
+uwa_status uwa_channel_takes_bits(const char *spec, bool *takes_bits, uwa_error *error)
 {
     uwa_pool pool = {0};
     uwa_chain chain;
-    const bool takes_bits = uwa_chain_parse(&chain, spec, UWA_KIND_CHANNEL, uwa_family_at, NULL,
-                                            &pool, NULL) == UWA_OK &&
-                            channels[chain.stages[0].family_index]->model->flip_chance;
+    const uwa_status status =
+        uwa_chain_parse(&chain, spec, UWA_KIND_CHANNEL, uwa_family_at, NULL, &pool, error);
+    *takes_bits = status == UWA_OK && channels[chain.stages[0].family_index]->model->flip_chance;
     uwa_pool_release(&pool);
-    return takes_bits;
+    return status;
 }
 
 uwa_status uwa_equalizer_create(uwa_equalizer **equalizer, const char *spec,

@@ -256,12 +256,12 @@ def test_bad_input_gets_one_clear_line(command):
         "receive file -o x": "not a sound file",
         "receive slow.wav -o x": "from 29000",
         "receive tx.wav -o nowhere/x": "no folder",
-        "receive tx.wav -o /dev/full": "No space left",
         "receive tx.wav -o x --code fountain": "no code 'fountain'",
         "demo --out file": "no folder",
         "sned": "invalid choice",
     }.items():
         command.refuses(*line.split(), saying=cause)
+    assert "No space left" in command(*"receive tx.wav -o /dev/full".split(), status=2).stderr
     assert "No such file" in command.json("send", "absent", "-o", "x.wav", status=2)["error"]
     assert "standard output" in command.json("send", "file", "-o", "-", status=2)["error"]
 

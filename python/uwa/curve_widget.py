@@ -26,7 +26,7 @@ class ber_curve:
     def __init__(
         self,
         code: plan.Specs,
-        ebn0: plan.Ebn0,
+        ebn0_db: plan.Ebn0,
         channel: plan.Specs = "awgn",
         equalizer: plan.Specs = "",
         *,
@@ -35,7 +35,7 @@ class ber_curve:
         **settings: Any,
     ) -> None:
         self.results, self._links = plan.plan(
-            code, channel, equalizer, plan.make_settings(ebn0, **settings)
+            code, channel, equalizer, plan.make_settings(ebn0_db, **settings)
         )
         self._title, self._workers = title, open_workers(jobs, None)
         self._picture: Optional[bytes] = None

@@ -43,8 +43,8 @@ public:
     virtual void set_snr_db(double snr_db) = 0;
     virtual void set_ebn0_db(double ebn0_db) = 0;
     virtual void set_speed(double speed) = 0;
-    virtual void set_swell(double swell, double period) = 0;
-    virtual void set_doppler(double hertz) = 0;
+    virtual void set_swell(double swell, double swell_period) = 0;
+    virtual void set_doppler(double doppler) = 0;
     virtual double noise_power() const = 0;
 
     using block::block;

@@ -1,8 +1,10 @@
 #ifndef INCLUDED_UWA_JANUS_H
 #define INCLUDED_UWA_JANUS_H
 
+#include <array>
 #include <gnuradio/uwa/block.h>
 #include <map>
+#include <uwa/janus.h>
 
 namespace gr::uwa
 {
@@ -14,6 +16,13 @@ struct janus_settings {
 
 //! Header fields, by the names of uwa_janus_fields.
 using janus_fields = std::map<std::string, double>;
+using janus_header = std::array<uint8_t, UWA_JANUS_HEADER_SIZE>;
+
+//! From `hex`, or else from the named fields on top of \p usual. It throws on one out of range.
+GR_UWA_API janus_header janus_header_in(const pmt::pmt_t &metadata, const janus_fields &usual);
+
+//! A packet's fields and measurements, as metadata.
+GR_UWA_API pmt::pmt_t janus_report(const uwa_janus_packet &packet);
 
 /*!
  * \brief Sends each PDU or text on the port `pdus` as the cargo of one JANUS packet.

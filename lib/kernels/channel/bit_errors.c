@@ -78,7 +78,7 @@ static size_t padding(const void *self)
 static uwa_status append(bit_errors *self, const uwa_channel_setup *setup, uwa_error *error)
 {
     static const uwa_stage_type stage = {restart, process, padding};
-    if (setup->config.transmitters > 1 || setup->config.receivers > 1)
+    if (setup->config.transmitters > 1 || setup->config.hydrophones > 1)
         return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED, "%s has one input and one output",
                         setup->spec->family->name);
     uwa_pipeline_append(setup->pipeline, &stage, self, 1, 1, setup->pool);

@@ -9,7 +9,7 @@ enum { MAX_PATHS = 1 << 20, MAX_RESPONSE = 1 << 24 };
 
 static size_t response_size(const uwa_channel_info *info)
 {
-    return info->receivers * info->transmitters * info->taps;
+    return info->hydrophones * info->transmitters * info->taps;
 }
 
 /* Every path so far, followed by every path of the medium. */
@@ -38,7 +38,7 @@ uwa_status uwa_cascade_init(uwa_cascade *self, uwa_channel_info *info, uwa_pool 
     for (size_t i = 1; i < self->count; i++) {
         const uwa_channel_info *medium = &self->media[i].info;
         UWA_TRY(extend_paths(info, medium, pool, error));
-        info->receivers = medium->receivers;
+        info->hydrophones = medium->hydrophones;
         info->taps += medium->taps - 1;
         info->tail += medium->tail;
         info->carrier = info->carrier > 0 ? info->carrier : medium->carrier;
@@ -46,7 +46,7 @@ uwa_status uwa_cascade_init(uwa_cascade *self, uwa_channel_info *info, uwa_pool 
         info->highest = fmin(info->highest, medium->highest);
         info->duration = fmin(info->duration, medium->duration);
     }
-    if (info->taps > MAX_RESPONSE / (info->receivers * info->transmitters))
+    if (info->taps > MAX_RESPONSE / (info->hydrophones * info->transmitters))
         return UWA_FAIL(
             error, UWA_ERROR_ARGUMENT,
             "the responses of all hydrophones hold over %d taps: use fewer, or shorter delays",
@@ -76,19 +76,19 @@ void uwa_cascade_describe_change(const uwa_cascade *self, uwa_channel_info *info
 }
 
 /*
- * Puts a medium with one output before self->later[receivers][taps], of which `lead` are early:
+ * Puts a medium with one output before self->later[hydrophones][taps], of which `lead` are early:
  * h(t, k + l) += later(k) medium(t - k, l).
  */
-static void prepend(uwa_cascade *self, const uwa_part *part, size_t receivers, size_t taps,
+static void prepend(uwa_cascade *self, const uwa_part *part, size_t hydrophones, size_t taps,
                     size_t lead, uint64_t time, uwa_complex *values)
 {
     const uwa_channel_info *medium = &part->info;
     const size_t length = taps + medium->taps - 1;
     bool is_known = false;
-    memset(values, 0, receivers * medium->transmitters * length * sizeof *values);
+    memset(values, 0, hydrophones * medium->transmitters * length * sizeof *values);
     for (size_t k = 0; k < taps; k++) {
         is_known = is_known && medium->steady == UWA_FOREVER;
-        for (size_t r = 0; r < receivers; r++) {
+        for (size_t r = 0; r < hydrophones; r++) {
             const uwa_complex later = self->later[r * taps + k];
             if (later == 0)
                 continue;
@@ -118,8 +118,8 @@ void uwa_cascade_responses(uwa_cascade *self, const uwa_channel_info *info, uint
         last->model->responses(last->self, time, 1, 1, values);
         for (size_t m = self->count - 1; m-- > 0;) {
             const uwa_part *part = &self->media[m];
-            memcpy(self->later, values, info->receivers * taps * sizeof *values);
-            prepend(self, part, info->receivers, taps, taps - 1 - tail, time, values);
+            memcpy(self->later, values, info->hydrophones * taps * sizeof *values);
+            prepend(self, part, info->hydrophones, taps, taps - 1 - tail, time, values);
             taps += part->info.taps - 1;
             tail += part->info.tail;
         }

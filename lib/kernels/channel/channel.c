@@ -18,7 +18,7 @@ struct uwa_channel {
     uwa_mover *mover; /* NULL but on a waveform */
     uwa_cascade cascade;
     uwa_part noise;    /* with no model, it is white */
-    uwa_random *white; /* [receivers] */
+    uwa_random *white; /* [hydrophones] */
     double noise_power;
     uwa_complex *response;
 };
@@ -29,12 +29,12 @@ static uwa_status init_part(uwa_channel *channel, uwa_part *part, const uwa_chan
     static const uwa_path direct = {0, 1};
     uwa_channel_config config = channel->config;
     config.transmitters = part == channel->cascade.media ? config.transmitters : 1;
-    config.receivers = is_last ? config.receivers : 1;
+    config.hydrophones = is_last ? config.hydrophones : 1;
     part->info = (uwa_channel_info){.signal = config.signal,
                                     .sample_rate = config.sample_rate,
                                     .carrier = config.carrier,
                                     .transmitters = config.transmitters,
-                                    .receivers = config.receivers,
+                                    .hydrophones = config.hydrophones,
                                     .taps = 1,
                                     .paths = &direct,
                                     .path_count = 1,
@@ -103,9 +103,9 @@ static uwa_status init(uwa_channel *channel, const uwa_channel_family *const *fa
     UWA_TRY(uwa_cascade_init(&channel->cascade, info, pool, error));
     info->spec = uwa_chain_print(chain, pool);
     info->has_white_noise = !channel->noise.model;
-    channel->white = UWA_NEW(pool, uwa_random, info->receivers);
+    channel->white = UWA_NEW(pool, uwa_random, info->hydrophones);
     channel->response =
-        UWA_NEW(pool, uwa_complex, info->receivers * info->transmitters * info->taps);
+        UWA_NEW(pool, uwa_complex, info->hydrophones * info->transmitters * info->taps);
     if (pool->failed)
         return UWA_OUT_OF_MEMORY(error);
     uwa_channel_reset(channel, 0, 0);
@@ -159,7 +159,7 @@ void uwa_channel_reset(uwa_channel *channel, uint64_t seed, uint64_t index)
                                                uwa_splitmix64(&for_parts));
     if (channel->noise.model)
         channel->noise.model->reset(channel->noise.self, uwa_splitmix64(&for_parts));
-    for (size_t r = 0; r < channel->info.receivers; r++)
+    for (size_t r = 0; r < channel->info.hydrophones; r++)
         uwa_random_seed(&channel->white[r], uwa_random_next(&seeds), index);
     if (channel->mover)
         uwa_mover_reset(channel->mover);
@@ -271,7 +271,7 @@ static size_t add_noise(uwa_channel *channel, void *const *out, size_t count)
 {
     const size_t parts = uwa_signal_item_size(channel->config.signal) / sizeof(float);
     const float sigma = parts ? (float)sqrt(channel->noise_power / (double)parts) : 0;
-    for (size_t r = 0; sigma > 0 && r < channel->info.receivers; r++)
+    for (size_t r = 0; sigma > 0 && r < channel->info.hydrophones; r++)
         if (channel->noise.model)
             channel->noise.model->add_noise(channel->noise.self, r, sigma, out[r], count);
         else
@@ -305,7 +305,7 @@ uwa_response uwa_channel_response(uwa_channel *channel, uint64_t time)
 {
     const uwa_channel_info *info = &channel->info;
     uwa_channel_responses(channel, time, 1, 1, channel->response);
-    return (uwa_response){channel->response, 1, info->receivers, info->transmitters, info->taps};
+    return (uwa_response){channel->response, 1, info->hydrophones, info->transmitters, info->taps};
 }
 
 double uwa_channel_flip_chance(const uwa_channel *channel)

@@ -27,7 +27,7 @@ void uwa_fading_init(uwa_fading *self, const uwa_fading_config *config, uwa_pool
 {
     self->config = *config;
     self->knots = UWA_NEW(pool, uwa_complex,
-                          STRIDE * config->paths * config->receivers * config->transmitters);
+                          STRIDE * config->paths * config->hydrophones * config->transmitters);
     if (config->hold)
         return;
     uwa_colored_init(&self->jakes, EPOCH, config->isa, pool);
@@ -79,17 +79,17 @@ static void lean_on(uwa_complex *restrict knots, const uwa_complex *restrict nei
 static void correlate(const uwa_fading_config *config, uwa_complex *knots)
 {
     const size_t row = config->transmitters;
-    for (size_t link = 0; link < config->receivers * row; link++)
+    for (size_t link = 0; link < config->hydrophones * row; link++)
         if (link % row > 0)
             lean_on(knots + link * STRIDE, knots + (link - 1) * STRIDE, (float)config->correlation);
-    for (size_t link = row; link < config->receivers * row; link++)
+    for (size_t link = row; link < config->hydrophones * row; link++)
         lean_on(knots + link * STRIDE, knots + (link - row) * STRIDE, (float)config->correlation);
 }
 
 static void draw_epoch(uwa_fading *self)
 {
     const uwa_fading_config *config = &self->config;
-    const size_t links = config->receivers * config->transmitters;
+    const size_t links = config->hydrophones * config->transmitters;
     const float steady = (float)sqrt(config->kfactor / (config->kfactor + 1));
     const float scattered = (float)sqrt(1 / (config->kfactor + 1));
     uint64_t seeds = self->seed;

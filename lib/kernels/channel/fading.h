@@ -12,7 +12,7 @@
 #include "channel/colored.h"
 
 typedef struct {
-    size_t paths, receivers, transmitters;
+    size_t paths, hydrophones, transmitters;
     const uwa_complex *levels; /* [paths], which must outlive it */
     double kfactor;
     double correlation; /* of w between neighbouring hydrophones, and neighbouring transmitters */
@@ -33,7 +33,7 @@ typedef struct {
     uint64_t since; /* the time at which the step was set, and the place then */
     uwa_fading_place origin;
     uint64_t epoch;     /* the run of knots at hand */
-    uwa_complex *knots; /* [paths][receivers][transmitters][knots of an epoch] */
+    uwa_complex *knots; /* [paths][hydrophones][transmitters][knots of an epoch] */
 } uwa_fading;
 
 /* On failure it sets pool->failed. */
@@ -47,7 +47,7 @@ void uwa_fading_set_doppler(uwa_fading *self, double doppler, uint64_t now);
 /* Gets ready for the samples from `time` on, and returns for how many: 1 to `wanted`. */
 size_t uwa_fading_seek(uwa_fading *self, uint64_t time, size_t wanted);
 
-/* gains[count] of samples that are ready. `link` counts through [paths][receivers][transmitters].
+/* gains[count] of samples that are ready. `link` counts through [paths][hydrophones][transmitters].
  */
 void uwa_fading_gains(const uwa_fading *self, size_t link, uint64_t time, size_t count,
                       uwa_complex *gains);

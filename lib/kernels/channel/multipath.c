@@ -40,7 +40,7 @@ static void filter_fixed(multipath *self, size_t count, void *const *out, size_t
             sum[2 * i + 1] += self->quadrature[2 * i];
         }
     }
-    for (size_t r = 1; r < self->info->receivers; r++)
+    for (size_t r = 1; r < self->info->hydrophones; r++)
         memcpy((float *)out[r] + first * self->floats, sum, count * self->history.item_size);
 }
 
@@ -58,9 +58,9 @@ static void add_faded(const multipath *self, size_t count, float *restrict sum)
 
 static void filter_fading(multipath *self, size_t count, void *const *out, size_t first)
 {
-    const size_t receivers = self->info->receivers;
+    const size_t hydrophones = self->info->hydrophones;
     const size_t transmitters = self->info->transmitters;
-    for (size_t r = 0; r < receivers; r++)
+    for (size_t r = 0; r < hydrophones; r++)
         memset((float *)out[r] + first * self->floats, 0, count * self->history.item_size);
     for (size_t p = 0; p < self->paths.count; p++)
         for (size_t t = 0; t < transmitters; t++) {
@@ -69,9 +69,9 @@ static void filter_fading(multipath *self, size_t count, void *const *out, size_
                          self->in_phase);
             if (self->is_real)
                 self->filter(&self->paths.branches[p].quadrature, in, count, self->quadrature);
-            for (size_t r = 0; r < receivers; r++) {
-                uwa_fading_gains(&self->fading, (p * receivers + r) * transmitters + t, self->made,
-                                 count, self->gains);
+            for (size_t r = 0; r < hydrophones; r++) {
+                uwa_fading_gains(&self->fading, (p * hydrophones + r) * transmitters + t,
+                                 self->made, count, self->gains);
                 add_faded(self, count, (float *)out[r] + first * self->floats);
             }
         }
@@ -128,7 +128,7 @@ static void add_taps(const multipath *self, const uwa_sparse_filter *filter, uwa
 static void responses(void *object, uint64_t time, uint64_t step, size_t count, uwa_complex *values)
 {
     multipath *self = object;
-    const size_t links = self->info->receivers * self->info->transmitters;
+    const size_t links = self->info->hydrophones * self->info->transmitters;
     const size_t size = links * self->paths.taps;
     memset(values, 0, count * size * sizeof *values);
     for (size_t done = 0, run = 1; done < count; done += run) {
@@ -203,7 +203,7 @@ static uwa_status init_fading(multipath *self, const uwa_channel_setup *setup, u
 {
     const uwa_fading_config config = {
         .paths = self->paths.count,
-        .receivers = setup->config.receivers,
+        .hydrophones = setup->config.hydrophones,
         .transmitters = setup->config.transmitters,
         .levels = self->paths.levels,
         .kfactor =
@@ -233,12 +233,12 @@ uwa_status uwa_multipath_init(void *object, const uwa_channel_setup *setup, uwa_
     self->fades = kind != UWA_FADING_NONE;
     self->floats = item_size / sizeof(float);
     self->filter = UWA_DISPATCH(uwa_sparse_filter, setup->spec->options.isa);
-    if (self->fades && count * config->receivers * config->transmitters > MAX_FADING_LINKS)
+    if (self->fades && count * config->hydrophones * config->transmitters > MAX_FADING_LINKS)
         return UWA_FAIL(
             error, UWA_ERROR_ARGUMENT,
             "%s: paths times hydrophones times transmitters must be at most %d to fade, not %zu",
             setup->spec->family->name, MAX_FADING_LINKS,
-            count * config->receivers * config->transmitters);
+            count * config->hydrophones * config->transmitters);
     UWA_TRY(uwa_branches_init(&self->paths, setup, paths, count, self->fades,
                               uwa_spec_number(setup->spec, "normalize", 1) != 0, error));
     if (self->fades)
@@ -249,7 +249,7 @@ uwa_status uwa_multipath_init(void *object, const uwa_channel_setup *setup, uwa_
     self->info->path_count = count;
     uwa_history_init(&self->history, config->transmitters, item_size, self->paths.taps - 1,
                      setup->pool);
-    uwa_pipeline_append(setup->pipeline, &stage, self, config->receivers, item_size, setup->pool);
+    uwa_pipeline_append(setup->pipeline, &stage, self, config->hydrophones, item_size, setup->pool);
     return setup->pool->failed ? UWA_OUT_OF_MEMORY(error) : UWA_OK;
 }
 

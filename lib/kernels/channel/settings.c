@@ -76,7 +76,7 @@ uwa_status uwa_channel_settle(uwa_channel_config *config, const uwa_channel_fami
         UWA_TRY(check_stage(config, families[chain->stages[i].family_index], i + 1 == chain->count,
                             error));
     UWA_TRY(count_streams(chain, "transmitters", &config->transmitters, error));
-    UWA_TRY(count_streams(chain, "hydrophones", &config->receivers, error));
+    UWA_TRY(count_streams(chain, "hydrophones", &config->hydrophones, error));
     if (config->signal == UWA_SIGNAL_BASEBAND || config->signal == UWA_SIGNAL_PASSBAND)
         return check_waveform(config, error);
     config->sample_rate = config->carrier = config->band = 0;

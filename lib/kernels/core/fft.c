@@ -4,6 +4,16 @@
 
 #include <fftw3.h>
 #include <pthread.h>
+#include <stdlib.h>
+
+/* FFTW aborts if it runs out of memory, so more than it needs is asked for first. */
+static bool has_room_to_plan(size_t size)
+{
+    void *volatile trial = malloc(4 * size * sizeof(uwa_complex) + ((size_t)1 << 20));
+    const bool has_room = trial != NULL;
+    free(trial);
+    return has_room;
+}
 
 void uwa_fft_init(uwa_fft *fft, size_t size, uwa_pool *pool)
 {
@@ -14,6 +24,7 @@ void uwa_fft_init(uwa_fft *fft, size_t size, uwa_pool *pool)
     *fft = (uwa_fft){.size = size,
                      .time = UWA_NEW(pool, uwa_complex, size),
                      .frequency = UWA_NEW(pool, uwa_complex, size)};
+    pool->failed = pool->failed || size > INT32_MAX || !has_room_to_plan(size);
     if (pool->failed)
         return;
     fft->forward =

@@ -68,11 +68,6 @@ uwa_status uwa_resampler_set_ratio(uwa_resampler *resampler, double ratio, uwa_e
     return UWA_OK;
 }
 
-size_t uwa_resampler_lookahead(const uwa_resampler *resampler)
-{
-    return resampler->width / 2;
-}
-
 size_t uwa_resampler_process(uwa_resampler *resampler, const uwa_complex *in, size_t in_count,
                              size_t *consumed, uwa_complex *out, size_t room)
 {

@@ -16,7 +16,7 @@ static const double first_inverse = 0.2; /* nor does it grow past ten times this
 
 /* A stretch of samples: a block, or the training. */
 typedef struct {
-    const uwa_complex *const *rows; /* [receivers], or NULL if they lie one after another: */
+    const uwa_complex *const *rows; /* [hydrophones], or NULL if they lie one after another: */
     const uwa_complex *samples;
     size_t count;
     bool is_cyclic;
@@ -26,7 +26,7 @@ uwa_status uwa_adaptive_init(uwa_adaptive *self, const uwa_geometry *shape,
                              const uwa_adaptive_settings *settings, uwa_pool *pool,
                              uwa_error *error)
 {
-    const size_t size = shape->receivers * shape->phases * settings->forward + settings->feedback;
+    const size_t size = shape->hydrophones * shape->phases * settings->forward + settings->feedback;
     if (size > (settings->is_rls ? MAX_RLS_SIZE : MAX_LMS_SIZE))
         return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
                         "dfe: %zu taps are past the limit of %d for rls and %d for lms: lower "
@@ -36,8 +36,8 @@ uwa_status uwa_adaptive_init(uwa_adaptive *self, const uwa_geometry *shape,
         .shape = *shape,
         .settings = *settings,
         .size = size,
-        .gains = UWA_NEW(pool, float, shape->receivers),
-        .samples = UWA_NEW(pool, uwa_complex, shape->blocks * shape->receivers * shape->samples),
+        .gains = UWA_NEW(pool, float, shape->hydrophones),
+        .samples = UWA_NEW(pool, uwa_complex, shape->blocks * shape->hydrophones * shape->samples),
         .input = UWA_NEW(pool, uwa_complex, size),
         .direction = UWA_NEW(pool, double complex, size)};
     for (size_t i = 0; i < 2; i++)
@@ -68,7 +68,7 @@ static uwa_complex filter(uwa_adaptive *self, const stretch *heard, size_t n)
 {
     const size_t length = self->shape.phases * self->settings.forward;
     const uwa_complex turn = uwa_phasor(-self->now.phase);
-    for (size_t r = 0; r < self->shape.receivers; r++) {
+    for (size_t r = 0; r < self->shape.hydrophones; r++) {
         const uwa_complex *row = heard->rows ? heard->rows[r] : heard->samples + r * heard->count;
         uwa_complex *input = self->input + r * length;
         for (size_t i = 0, m = n * self->shape.phases; i < length; m = 0) {
@@ -180,9 +180,9 @@ static void train(uwa_adaptive *self, const uwa_burst *burst)
 void uwa_adaptive_load(uwa_adaptive *self, const uwa_burst *burst, const uwa_block *block)
 {
     const uwa_geometry *shape = &self->shape;
-    for (size_t r = 0; r < shape->receivers; r++) {
+    for (size_t r = 0; r < shape->hydrophones; r++) {
         uwa_complex *samples =
-            self->samples + (block->index * shape->receivers + r) * shape->samples;
+            self->samples + (block->index * shape->hydrophones + r) * shape->samples;
         for (size_t m = 0; m < shape->samples; m++)
             samples[m] = uwa_sanitize_complex(burst->samples[r][block->first_sample + m]);
         double energy = uwa_energy(samples, shape->samples);
@@ -216,7 +216,7 @@ static float calibrate(const uwa_adaptive *self, bool is_real, uwa_complex *outp
 void uwa_adaptive_estimate(uwa_adaptive *self, const uwa_pass *pass, float *errors)
 {
     const uwa_geometry *shape = &self->shape;
-    const stretch heard = {NULL, self->samples + pass->block * shape->receivers * shape->samples,
+    const stretch heard = {NULL, self->samples + pass->block * shape->hydrophones * shape->samples,
                            shape->samples, shape->is_cyclic};
     const size_t lead = shape->is_cyclic ? uwa_min(2 * self->settings.feedback, shape->symbols) : 0;
     if (pass->block < self->next_block)

@@ -30,8 +30,8 @@ typedef struct {
     uwa_adaptive_settings settings;
     size_t size; /* of the input: samples of each receiver, and then past decisions */
     uwa_adaptive_state now, trained;
-    float *gains;              /* [receivers]: that bring each to a power of 1 */
-    uwa_complex *samples;      /* [blocks][receivers][samples] */
+    float *gains;              /* [hydrophones]: that bring each to a power of 1 */
+    uwa_complex *samples;      /* [blocks][hydrophones][samples] */
     uwa_complex *input;        /* [size] */
     double complex *direction; /* [size] */
     size_t next_block;

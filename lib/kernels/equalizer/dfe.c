@@ -63,7 +63,7 @@ static uwa_status init_adaptive(dfe *self, const uwa_equalizer_setup *setup, siz
         .step = uwa_spec_number(spec, "step", 0.01),
         .pll = uwa_spec_number(spec, "pll", 0.01)};
     const size_t size =
-        setup->geometry.receivers * setup->geometry.phases * settings.forward + settings.feedback;
+        setup->geometry.hydrophones * setup->geometry.phases * settings.forward + settings.feedback;
     settings.forgetting = uwa_spec_number(spec, "forgetting", 1 - 1 / (100 * (double)size));
     return uwa_adaptive_init(&self->adaptive, &setup->geometry, &settings, setup->pool, error);
 }

@@ -8,7 +8,7 @@
 #include <string.h>
 #include <uwa/framing.h>
 
-enum { MAX_RECEIVERS = 64, MAX_WINDOWED = 1 << 24 /* symbols, over all windows */ };
+enum { MAX_HYDROPHONES = 64, MAX_WINDOWED = 1 << 24 /* symbols, over all windows */ };
 enum { MARGIN_SPANS = 2, SCATTERED = 4 /* known symbols in a row, up to which they are pilots */ };
 
 static const float least_trust = 0.02f;
@@ -73,10 +73,10 @@ static uwa_status check_shape(const uwa_burst_shape *shape, const uwa_equalizer_
     if (shape->block && shape->symbols % shape->block)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "%zu symbols are not whole blocks of %zu",
                         shape->symbols, shape->block);
-    if (shape->samples_per_symbol > 2 || shape->receivers > MAX_RECEIVERS)
+    if (shape->samples_per_symbol > 2 || shape->hydrophones > MAX_HYDROPHONES)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
-                        "an equalizer takes 1 or 2 samples per symbol, from at most %d receivers",
-                        MAX_RECEIVERS);
+                        "an equalizer takes 1 or 2 samples per symbol, from at most %d hydrophones",
+                        MAX_HYDROPHONES);
     if (shape->transmitters > 1 && (shape->transmitters > 2 || !family->takes_pairs ||
                                     !shape->block || shape->symbols / shape->block % 2))
         return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
@@ -103,7 +103,7 @@ static uwa_geometry geometry_of(const uwa_burst_shape *shape)
                           .is_cyclic = shape->block > 0,
                           .taps = shape->taps,
                           .phases = phases,
-                          .receivers = shape->receivers,
+                          .hydrophones = shape->hydrophones,
                           .transmitters = shape->transmitters,
                           .bits = shape->bits};
 }
@@ -113,7 +113,7 @@ static uwa_status init(uwa_equalizer *self, const uwa_equalizer_family *family, 
 {
     UWA_TRY(check_shape(&shape, family, error));
     shape.samples_per_symbol = uwa_max(shape.samples_per_symbol, 1);
-    shape.receivers = uwa_max(shape.receivers, 1);
+    shape.hydrophones = uwa_max(shape.hydrophones, 1);
     shape.transmitters = uwa_max(shape.transmitters, 1);
     shape.segments = uwa_max(shape.segments, 1);
     uwa_pool *pool = &self->pool;
@@ -189,11 +189,11 @@ static uwa_status check_burst(const uwa_equalizer *equalizer, const uwa_burst *b
     const uwa_response *response = &burst->response;
     if (!response->values && equalizer->info.can_adapt)
         return UWA_OK;
-    if (!response->values || response->receivers != shape->receivers ||
+    if (!response->values || response->hydrophones != shape->hydrophones ||
         response->transmitters != shape->transmitters)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
-                        "the equalizer needs a response from %zu transmitters to %zu receivers",
-                        shape->transmitters, shape->receivers);
+                        "the equalizer needs a response from %zu transmitters to %zu hydrophones",
+                        shape->transmitters, shape->hydrophones);
     if (response->taps < 1 || response->taps > shape->taps)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "the response must have 1 to %zu taps, not %zu",
                         shape->taps, response->taps);
@@ -203,11 +203,11 @@ static uwa_status check_burst(const uwa_equalizer *equalizer, const uwa_burst *b
         return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
                         "the response has %zu segments: give one, or one for each block",
                         response->segments);
-    if (!isfinite(uwa_energy(response->values, response->segments * shape->receivers *
+    if (!isfinite(uwa_energy(response->values, response->segments * shape->hydrophones *
                                                    shape->transmitters * response->taps)))
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "the response must be finite");
     const size_t noises = burst->noise_per_segment ? equalizer->geometry.blocks : 1;
-    for (size_t r = 0; r < noises * shape->receivers; r++)
+    for (size_t r = 0; r < noises * shape->hydrophones; r++)
         if (!(burst->noise_power[r] >= 0))
             return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "the noise power must be 0 or more, not %g",
                             burst->noise_power[r]);
@@ -255,7 +255,7 @@ uwa_status uwa_equalizer_load(uwa_equalizer *equalizer, const uwa_burst *burst, 
     UWA_TRY(check_burst(self, burst, error));
     if (self->family->check)
         UWA_TRY(self->family->check(self->self, burst, error));
-    const size_t size = geometry->receivers * geometry->transmitters * response->taps;
+    const size_t size = geometry->hydrophones * geometry->transmitters * response->taps;
     const size_t stride = response->segments / geometry->blocks * size;
     for (size_t b = 0, before = 0; b < geometry->blocks; before += self->shares[b++].reported) {
         find_unknown(self, burst, b, before);
@@ -264,7 +264,7 @@ uwa_status uwa_equalizer_load(uwa_equalizer *equalizer, const uwa_burst *burst, 
                                  stride > size ? size : 0};
         uwa_burst local = *burst;
         if (burst->noise_per_segment)
-            local.noise_power += b * geometry->receivers;
+            local.noise_power += b * geometry->hydrophones;
         self->family->load(self->self, &local, &block);
     }
     self->trust = burst->trust ? memcpy(self->kept_trust, burst->trust,

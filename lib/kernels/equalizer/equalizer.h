@@ -34,13 +34,13 @@
 typedef struct {
     size_t blocks, symbols, samples; /* the last two in each block */
     bool is_cyclic;
-    size_t taps, phases, receivers, transmitters;
+    size_t taps, phases, hydrophones, transmitters;
     size_t bits; /* or 0 */
 } uwa_geometry;
 
 typedef struct {
     size_t index, first_sample;
-    const uwa_complex *response; /* [receivers][transmitters][burst->response.taps], or NULL */
+    const uwa_complex *response; /* [hydrophones][transmitters][burst->response.taps], or NULL */
     size_t response_step;        /* from one sample's response to the next; 0 if it holds */
 } uwa_block;
 

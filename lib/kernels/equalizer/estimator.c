@@ -20,7 +20,13 @@
 #include <uwa/estimator.h>
 #include <uwa/framing.h>
 
-enum { MAX_RECEIVERS = 64, MAX_ROUNDS = 4, MAX_PATHS = 256, MAX_ORDER = 24, MAX_VALUES = 1 << 24 };
+enum {
+    MAX_HYDROPHONES = 64,
+    MAX_ROUNDS = 4,
+    MAX_PATHS = 256,
+    MAX_ORDER = 24,
+    MAX_VALUES = 1 << 24
+};
 static const float max_snr = 1e5f; /* past this, more paths would only fit rounding errors */
 
 /*
@@ -29,7 +35,7 @@ static const float max_snr = 1e5f; /* past this, more paths would only fit round
  */
 struct uwa_estimator {
     uwa_pool pool;
-    size_t symbols, taps, phases, receivers;
+    size_t symbols, taps, phases, hydrophones;
     size_t samples;     /* per receiver */
     size_t half;        /* of the pulse, either side of its centre */
     size_t span;        /* of the response, in symbols */
@@ -63,8 +69,8 @@ struct uwa_estimator {
     uwa_complex *reversed;          /* [span]: one phase of it, last tap first */
     float *reversed_power;          /* [span] */
 
-    uwa_complex *response; /* [cells][receivers][taps] */
-    float *noise_power;    /* [receivers] */
+    uwa_complex *response; /* [cells][hydrophones][taps] */
+    float *noise_power;    /* [hydrophones] */
 };
 
 static uwa_status take_lengths(uwa_estimator *self, const uwa_estimator_config *config,
@@ -72,11 +78,11 @@ static uwa_status take_lengths(uwa_estimator *self, const uwa_estimator_config *
 {
     const size_t pulse_length = config->pulse ? config->pulse_length : 1;
     if (config->symbols < 1 || config->symbols > UWA_MAX_FRAME_SYMBOLS ||
-        config->samples_per_symbol > 2 || config->receivers > MAX_RECEIVERS)
+        config->samples_per_symbol > 2 || config->hydrophones > MAX_HYDROPHONES)
         return UWA_FAIL(
             error, UWA_ERROR_ARGUMENT,
-            "an estimator takes 1 to %d symbols of 1 or 2 samples, from at most %d receivers",
-            UWA_MAX_FRAME_SYMBOLS, MAX_RECEIVERS);
+            "an estimator takes 1 to %d symbols of 1 or 2 samples, from at most %d hydrophones",
+            UWA_MAX_FRAME_SYMBOLS, MAX_HYDROPHONES);
     if (pulse_length % 2 == 0 || config->taps < pulse_length ||
         config->taps > UWA_ESTIMATOR_MAX_TAPS)
         return UWA_FAIL(
@@ -86,7 +92,7 @@ static uwa_status take_lengths(uwa_estimator *self, const uwa_estimator_config *
     self->symbols = config->symbols;
     self->taps = config->taps;
     self->phases = uwa_max(config->samples_per_symbol, 1);
-    self->receivers = uwa_max(config->receivers, 1);
+    self->hydrophones = uwa_max(config->hydrophones, 1);
     self->is_cyclic = config->in_prefix != NULL;
     self->samples =
         self->phases * (self->symbols - 1) + (self->is_cyclic ? self->phases : self->taps);
@@ -101,7 +107,7 @@ static uwa_status take_lengths(uwa_estimator *self, const uwa_estimator_config *
                         "least squares takes up to %d taps, not %zu: use sparse",
                         UWA_ESTIMATOR_MAX_DENSE_TAPS, self->taps);
     if (config->lead >= self->symbols || self->segments > self->symbols - config->lead ||
-        self->cells > MAX_VALUES / self->taps / self->receivers)
+        self->cells > MAX_VALUES / self->taps / self->hydrophones)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "%zu segments are too many for this frame",
                         self->segments);
     return UWA_OK;
@@ -125,7 +131,7 @@ static void allocate(uwa_estimator *self)
     self->filtered_response = UWA_NEW(pool, uwa_complex, self->span * self->phases);
     self->reversed = UWA_NEW(pool, uwa_complex, self->span);
     self->reversed_power = UWA_NEW(pool, float, self->span);
-    self->response = UWA_NEW(pool, uwa_complex, self->cells * self->receivers * self->taps);
+    self->response = UWA_NEW(pool, uwa_complex, self->cells * self->hydrophones * self->taps);
     self->left = UWA_NEW(pool, uwa_complex, rows);
     self->starts = UWA_NEW(pool, size_t, self->cells + 1);
     self->times = UWA_NEW(pool, double, self->cells);
@@ -135,7 +141,7 @@ static void allocate(uwa_estimator *self)
     self->cell_correlation = UWA_NEW(pool, uwa_complex, self->cells * self->taps);
     self->cell_filtered = UWA_NEW(pool, uwa_complex, self->cells * self->span * self->phases);
     self->term = UWA_NEW(pool, uwa_complex, self->taps);
-    self->noise_power = UWA_NEW(pool, float, self->receivers);
+    self->noise_power = UWA_NEW(pool, float, self->hydrophones);
     uwa_pursuit_init(&self->pursuit, self->taps - 2 * self->half,
                      self->every_tap ? self->taps : MAX_PATHS, pool);
 }
@@ -287,7 +293,7 @@ static void add_term(uwa_estimator *self, size_t receiver, const double *shape)
 {
     build_term(self);
     for (size_t c = 0; c < self->cells; c++) {
-        uwa_complex *response = self->response + (c * self->receivers + receiver) * self->taps;
+        uwa_complex *response = self->response + (c * self->hydrophones + receiver) * self->taps;
         uwa_complex *filtered = self->cell_filtered + c * self->span * self->phases;
         const float factor = shape ? (float)shape[c] : 1;
         for (size_t tap = 0; tap < self->taps; tap++) {
@@ -488,9 +494,9 @@ uwa_estimate uwa_estimator_run(uwa_estimator *estimator, const uwa_complex *cons
 {
     uwa_estimator *self = estimator;
     take_symbols(self, mean, variance);
-    for (size_t r = 0; r < self->receivers; r++)
+    for (size_t r = 0; r < self->hydrophones; r++)
         self->noise_power[r] = estimate_receiver(self, samples[r], r);
-    const size_t lead = (self->cells - self->segments) * self->receivers * self->taps;
-    return (uwa_estimate){{self->response + lead, self->segments, self->receivers, 1, self->taps},
+    const size_t lead = (self->cells - self->segments) * self->hydrophones * self->taps;
+    return (uwa_estimate){{self->response + lead, self->segments, self->hydrophones, 1, self->taps},
                           self->noise_power};
 }

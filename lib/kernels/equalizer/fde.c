@@ -67,7 +67,7 @@ static void add_slot(uwa_fde *self, const uwa_burst *burst, const uwa_block *blo
     const uwa_geometry *shape = &self->shape;
     const size_t bins = self->fft.size;
     const size_t taps = burst->response.taps;
-    const size_t size = shape->receivers * shape->transmitters * taps;
+    const size_t size = shape->hydrophones * shape->transmitters * taps;
     const uwa_complex *responses =
         burst->response.values + (burst->response.segments > 1 ? heard * size : 0);
     const size_t first_sample =
@@ -75,7 +75,7 @@ static void add_slot(uwa_fde *self, const uwa_burst *burst, const uwa_block *blo
     const float amplitude = 1 / sqrtf((float)shape->transmitters);
     const bool is_conjugated = shape->transmitters == 2 && heard % 2;
     const float sign = is_conjugated && transmitter == 0 ? -amplitude : amplitude;
-    for (size_t r = 0; r < shape->receivers; r++) {
+    for (size_t r = 0; r < shape->hydrophones; r++) {
         const uwa_complex *all = responses + r * shape->transmitters * taps;
         const float precision =
             uwa_noise_precision(burst->noise_power[r], uwa_energy(all, shape->transmitters * taps));

@@ -52,7 +52,7 @@ static uwa_status init(void *object, const uwa_equalizer_setup *setup, uwa_error
     uwa_pool *pool = setup->pool;
     const size_t span = uwa_divide_up(shape->taps, shape->phases);
     const size_t bits = shape->bits ? shape->bits : UWA_MAX_BITS_PER_SYMBOL;
-    const size_t count = shape->receivers * shape->phases;
+    const size_t count = shape->hydrophones * shape->phases;
     if (shape->bits)
         UWA_TRY(check_size(span, bits, count, error));
     const size_t states = (size_t)1 << uwa_min((span - 1) * bits, MAX_STATE_BITS);
@@ -80,7 +80,7 @@ static uwa_status check(const void *object, const uwa_burst *burst, uwa_error *e
     const uwa_response *response = &burst->response;
     const size_t told = self->branches.shape.bits;
     size_t last = 0;
-    for (size_t i = 0; i < response->segments * response->receivers * response->taps; i++)
+    for (size_t i = 0; i < response->segments * response->hydrophones * response->taps; i++)
         last = response->values[i] != 0 ? uwa_max(last, i % response->taps) : last;
     if (told && burst->constellation->bits > told)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "map: it was made for symbols of %zu bits",

@@ -48,7 +48,7 @@ static void load(void *object, const uwa_burst *burst, const uwa_block *block)
     memset(combined, 0, self->shape.symbols * sizeof *combined);
     const bool is_real = uwa_constellation_is_real(burst->constellation);
     float snr = 0;
-    for (size_t r = 0; r < self->shape.receivers; r++) {
+    for (size_t r = 0; r < self->shape.hydrophones; r++) {
         const uwa_complex *response = block->response + r * taps;
         const uwa_complex *samples = burst->samples[r] + block->first_sample;
         const size_t main = strongest_tap(response, taps);

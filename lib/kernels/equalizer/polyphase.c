@@ -7,7 +7,7 @@
 void uwa_polyphase_init(uwa_polyphase *self, const uwa_geometry *shape, size_t margin,
                         uwa_pool *pool)
 {
-    const size_t count = shape->receivers * shape->phases;
+    const size_t count = shape->hydrophones * shape->phases;
     const size_t most = uwa_divide_up(shape->taps, shape->phases);
     const size_t periods = uwa_divide_up(shape->samples, shape->phases);
     *self = (uwa_polyphase){*shape,

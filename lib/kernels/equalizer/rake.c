@@ -33,8 +33,8 @@ typedef struct {
     size_t symbols, samples, most; /* of a block; the most fingers */
     bool real_symbols;
     size_t *counts, *lags; /* [blocks], [blocks][most] */
-    uwa_complex *gains;    /* [blocks][receivers][most][symbols] */
-    sample *heard;         /* [blocks][receivers][samples] */
+    uwa_complex *gains;    /* [blocks][hydrophones][most][symbols] */
+    sample *heard;         /* [blocks][hydrophones][samples] */
     float *profile;        /* [taps] */
     uwa_complex *residual; /* [samples] */
     float *errors;         /* [symbols] */
@@ -53,8 +53,8 @@ static uwa_status init(void *object, const uwa_equalizer_setup *setup, uwa_error
     self->counts = UWA_NEW(pool, size_t, blocks);
     self->lags = UWA_NEW(pool, size_t, self->most * blocks);
     self->gains =
-        UWA_NEW(pool, uwa_complex, blocks * shape->symbols * shape->receivers * self->most);
-    self->heard = UWA_NEW(pool, sample, self->samples * blocks * shape->receivers);
+        UWA_NEW(pool, uwa_complex, blocks * shape->symbols * shape->hydrophones * self->most);
+    self->heard = UWA_NEW(pool, sample, self->samples * blocks * shape->hydrophones);
     self->profile = UWA_NEW(pool, float, shape->taps);
     self->residual = UWA_NEW(pool, uwa_complex, self->samples);
     self->errors = UWA_NEW(pool, float, self->symbols);
@@ -71,13 +71,13 @@ static size_t sample_of(const rake *self, size_t symbol, size_t lag)
 static uwa_complex *finger_gains(const rake *self, size_t block, size_t receiver, size_t finger)
 {
     return self->gains +
-           ((block * self->shape.receivers + receiver) * self->most + finger) * self->symbols;
+           ((block * self->shape.hydrophones + receiver) * self->most + finger) * self->symbols;
 }
 
 /* Leaves in the profile the mean power of the taps that get no finger. */
 static void place_fingers(rake *self, const uwa_block *block, size_t taps)
 {
-    const size_t rows = (block->response_step ? self->shape.samples : 1) * self->shape.receivers;
+    const size_t rows = (block->response_step ? self->shape.samples : 1) * self->shape.hydrophones;
     size_t *lags = self->lags + block->index * self->most;
     size_t count = 0;
     memset(self->profile, 0, self->shape.taps * sizeof *self->profile);
@@ -105,8 +105,8 @@ static void load(void *object, const uwa_burst *burst, const uwa_block *block)
     for (size_t tap = 0; tap < taps; tap++)
         unfollowed += self->profile[tap] / (float)self->shape.phases;
     self->real_symbols = uwa_constellation_is_real(burst->constellation);
-    for (size_t r = 0; r < self->shape.receivers; r++) {
-        sample *heard = self->heard + (block->index * self->shape.receivers + r) * self->samples;
+    for (size_t r = 0; r < self->shape.hydrophones; r++) {
+        sample *heard = self->heard + (block->index * self->shape.hydrophones + r) * self->samples;
         for (size_t m = 0; m < self->samples; m++)
             heard[m] = (sample){uwa_sanitize_complex(burst->samples[r][block->first_sample + m]),
                                 burst->noise_power[r] + unfollowed, 0, 0};
@@ -135,7 +135,8 @@ static float precision_of(const rake *self, const sample *heard, uwa_complex gai
 static void add_receiver(rake *self, size_t block, size_t receiver, const uwa_complex *mean,
                          float variance, uwa_complex *sums, float *snr)
 {
-    const sample *heard = self->heard + (block * self->shape.receivers + receiver) * self->samples;
+    const sample *heard =
+        self->heard + (block * self->shape.hydrophones + receiver) * self->samples;
     const size_t *lags = self->lags + block * self->most;
     for (size_t m = 0; m < self->samples; m++)
         self->residual[m] = heard[m].value;
@@ -161,7 +162,7 @@ static float estimate(void *object, const uwa_pass *pass)
     uwa_complex *estimate = pass->estimate;
     float *snr = memset(self->errors, 0, self->symbols * sizeof *snr);
     memset(estimate, 0, self->symbols * sizeof *estimate);
-    for (size_t r = 0; r < self->shape.receivers; r++)
+    for (size_t r = 0; r < self->shape.hydrophones; r++)
         add_receiver(self, pass->block, r, pass->mean, pass->variance, estimate, snr);
     for (size_t n = 0; n < self->symbols; n++) {
         const bool is_heard = snr[n] > 1 / UWA_ERROR_POWER_BLIND;

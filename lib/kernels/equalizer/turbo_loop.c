@@ -26,10 +26,10 @@ struct uwa_turbo_loop {
     uwa_observation (*observe)(const uwa_complex *mean, const float *variance, void *context);
     bool (*accept)(const uint8_t *message, void *context);
     void *context;
-    const uwa_complex **training; /* [receivers] */
+    const uwa_complex **training; /* [hydrophones] */
 
     /* The burst: the frame without its prefixes and, if it has them, its training. */
-    uwa_complex **samples; /* [receivers] */
+    uwa_complex **samples; /* [hydrophones] */
     uint8_t *known;
     uwa_complex *known_values;
 
@@ -89,7 +89,7 @@ static uwa_status create_equalizer(uwa_turbo_loop *self, const uwa_turbo_config 
                           .block = cyclic ? frame->block : 0,
                           .taps = config->taps ? config->taps : per_symbol * (frame->prefix + 1),
                           .samples_per_symbol = per_symbol,
-                          .receivers = uwa_max(config->receivers, 1),
+                          .hydrophones = uwa_max(config->hydrophones, 1),
                           .transmitters = frame->transmitters,
                           .segments = cyclic ? 1 : config->segments,
                           .bits = config->taps ? frame->constellation.bits : 0};
@@ -135,7 +135,7 @@ static uwa_status create_estimator(uwa_turbo_loop *self, const uwa_turbo_config 
         .symbols = frame->symbols,
         .taps = self->shape.taps,
         .samples_per_symbol = self->shape.samples_per_symbol,
-        .receivers = self->shape.receivers,
+        .hydrophones = self->shape.hydrophones,
         .pulse = config->pulse,
         .pulse_length = config->pulse_length,
         .in_prefix = cyclic ? in_prefix : NULL,
@@ -151,10 +151,10 @@ static void allocate(uwa_turbo_loop *self)
     const uwa_framing_info *frame = self->frame;
     self->symbol_bits = frame->data_symbols * frame->constellation.bits;
     self->coded_bits = frame->codewords * frame->codeword_bits;
-    self->samples = UWA_NEW(pool, uwa_complex *, self->shape.receivers);
-    for (size_t r = 0; self->samples && self->shape.block && r < self->shape.receivers; r++)
+    self->samples = UWA_NEW(pool, uwa_complex *, self->shape.hydrophones);
+    for (size_t r = 0; self->samples && self->shape.block && r < self->shape.hydrophones; r++)
         self->samples[r] = UWA_NEW(pool, uwa_complex, uwa_burst_samples(&self->shape));
-    self->training = UWA_NEW(pool, const uwa_complex *, self->shape.receivers);
+    self->training = UWA_NEW(pool, const uwa_complex *, self->shape.hydrophones);
     if (self->estimator || self->observe) {
         self->mean = UWA_NEW(pool, uwa_complex, frame->symbols);
         self->variance = UWA_NEW(pool, float, frame->symbols);
@@ -261,11 +261,11 @@ static uwa_status load(uwa_turbo_loop *self, const uwa_observation *seen, uwa_er
                        .response = channel->response};
     UWA_TRY(check_prefix(self, channel->response.taps, error));
     if (self->shape.block) {
-        for (size_t r = 0; r < self->shape.receivers; r++)
+        for (size_t r = 0; r < self->shape.hydrophones; r++)
             cut_burst(self, samples[r], self->shape.samples_per_symbol * sizeof(uwa_complex),
                       self->samples[r]);
         burst.samples = (const uwa_complex *const *)self->samples;
-        for (size_t r = 0; r < self->shape.receivers; r++)
+        for (size_t r = 0; r < self->shape.hydrophones; r++)
             self->training[r] = samples[r] + self->shape.samples_per_symbol * self->frame->prefix;
         burst.training = self->frame->training;
         burst.training_samples = self->training;

@@ -81,8 +81,8 @@ static bool measure(uwa_tones *self, uwa_tones_input *input, float *sum, float *
 
 size_t uwa_tones_add(uwa_tones *self, const void *const *in, size_t first, size_t count)
 {
-    const void *from[UWA_FRONT_END_MAX_INPUTS] = {NULL};
-    uwa_complex *to[UWA_FRONT_END_MAX_INPUTS] = {NULL};
+    const void *from[UWA_MAX_HYDROPHONES] = {NULL};
+    uwa_complex *to[UWA_MAX_HYDROPHONES] = {NULL};
     for (size_t r = 0; r < self->hydrophones; r++) {
         from[r] = in ? (const float *)in[r] + first : NULL;
         to[r] = self->inputs[r].samples + UWA_TONES_CHIP - HOP + self->filled;

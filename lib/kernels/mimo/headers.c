@@ -6,15 +6,15 @@
 
 enum { LINKS = 2 * UWA_MIMO_TAPS, QUIET_FROM = 32, QUIET_TO = 128 /* lags that hold only noise */ };
 
-void uwa_mimo_headers_init(uwa_mimo_headers *self, size_t receivers, uwa_pool *pool)
+void uwa_mimo_headers_init(uwa_mimo_headers *self, size_t hydrophones, uwa_pool *pool)
 {
-    *self = (uwa_mimo_headers){.receivers = receivers,
-                               .rows = {UWA_NEW(pool, uwa_complex, UWA_MIMO_SCAN_SAMPLES),
-                                        UWA_NEW(pool, uwa_complex, UWA_MIMO_SCAN_SAMPLES)},
-                               .scores = UWA_NEW(pool, float, UWA_MIMO_SCAN + UWA_MIMO_TAPS),
-                               .measured = UWA_NEW(pool, uwa_complex, 2 * receivers * LINKS),
-                               .response =
-                                   UWA_NEW(pool, uwa_complex, receivers * UWA_MIMO_BLOCKS * LINKS)};
+    *self = (uwa_mimo_headers){
+        .hydrophones = hydrophones,
+        .rows = {UWA_NEW(pool, uwa_complex, UWA_MIMO_SCAN_SAMPLES),
+                 UWA_NEW(pool, uwa_complex, UWA_MIMO_SCAN_SAMPLES)},
+        .scores = UWA_NEW(pool, float, UWA_MIMO_SCAN + UWA_MIMO_TAPS),
+        .measured = UWA_NEW(pool, uwa_complex, 2 * hydrophones * LINKS),
+        .response = UWA_NEW(pool, uwa_complex, hydrophones * UWA_MIMO_BLOCKS * LINKS)};
 }
 
 static void correlate(uwa_mimo_headers *self, size_t pair, const uwa_complex *samples, size_t count)
@@ -37,7 +37,7 @@ float uwa_mimo_find_header(uwa_mimo_headers *self, const uwa_complex *const *sam
 {
     const size_t places = UWA_MIMO_SCAN + UWA_MIMO_PREFIX;
     memset(self->scores, 0, places * sizeof *self->scores);
-    for (size_t r = 0; r < self->receivers; r++) {
+    for (size_t r = 0; r < self->hydrophones; r++) {
         const double least = 1e-6 * uwa_energy(samples[r], UWA_MIMO_SCAN_SAMPLES) + 1e-30;
         double energy = uwa_energy(samples[r], UWA_MIMO_HEADER);
         correlate(self, 0, samples[r], UWA_MIMO_SCAN_SAMPLES);
@@ -49,7 +49,7 @@ float uwa_mimo_find_header(uwa_mimo_headers *self, const uwa_complex *const *sam
             energy += (double)uwa_power(samples[r][n + UWA_MIMO_HEADER]) - uwa_power(samples[r][n]);
         }
     }
-    const double freedom = (double)(self->receivers * LINKS);
+    const double freedom = (double)(self->hydrophones * LINKS);
     double best = freedom + 6.7 * sqrt(freedom) + 15;
     double sum = uwa_sum(self->scores, UWA_MIMO_PREFIX);
     *place = SIZE_MAX;
@@ -66,7 +66,7 @@ float uwa_mimo_find_header(uwa_mimo_headers *self, const uwa_complex *const *sam
 static void measure_header(uwa_mimo_headers *self, size_t pair, size_t r,
                            const uwa_complex *samples)
 {
-    uwa_complex *taps = self->measured + (pair * self->receivers + r) * LINKS;
+    uwa_complex *taps = self->measured + (pair * self->hydrophones + r) * LINKS;
     const float scale = (float)M_SQRT2 / (4 * UWA_GOLAY_LENGTH);
     correlate(self, pair, samples, UWA_MIMO_HEADER + UWA_MIMO_PREFIX);
     for (size_t tap = 0; tap < UWA_MIMO_TAPS; tap++) {
@@ -86,14 +86,14 @@ static void measure_header(uwa_mimo_headers *self, size_t pair, size_t r,
  */
 static void weigh_tap(const uwa_mimo_headers *self, size_t tap, float *factors)
 {
-    const uwa_complex *second = self->measured + self->receivers * LINKS;
+    const uwa_complex *second = self->measured + self->hydrophones * LINKS;
     float powers[2] = {0};
-    for (size_t i = tap; i < self->receivers * LINKS; i += UWA_MIMO_TAPS) {
+    for (size_t i = tap; i < self->hydrophones * LINKS; i += UWA_MIMO_TAPS) {
         const float noise = fmaxf(self->noise_power[i / LINKS] / UWA_GOLAY_LENGTH, 1e-30f);
         powers[0] +=
-            uwa_power(second[i] + self->measured[i]) / noise / (float)(2 * self->receivers);
+            uwa_power(second[i] + self->measured[i]) / noise / (float)(2 * self->hydrophones);
         powers[1] +=
-            uwa_power(second[i] - self->measured[i]) / noise / (float)(2 * self->receivers);
+            uwa_power(second[i] - self->measured[i]) / noise / (float)(2 * self->hydrophones);
     }
     for (size_t i = 0; i < 2; i++)
         factors[i] = powers[i] > 2 ? 1 - 1 / powers[i] : 0;
@@ -103,10 +103,10 @@ static void weigh_tap(const uwa_mimo_headers *self, size_t tap, float *factors)
 /* Each pair of blocks gets the straight line through the two headers. */
 uwa_estimate uwa_mimo_measure(uwa_mimo_headers *self, const uwa_complex *const *frame)
 {
-    const size_t size = self->receivers * LINKS;
+    const size_t size = self->hydrophones * LINKS;
     memset(self->noise_power, 0, sizeof self->noise_power);
     for (size_t pair = 0; pair < 2; pair++)
-        for (size_t r = 0; r < self->receivers; r++)
+        for (size_t r = 0; r < self->hydrophones; r++)
             measure_header(self, pair, r, frame[r] + UWA_MIMO_FIRST_HEADER + pair * UWA_MIMO_HALF);
     for (size_t i = 0; i < size; i++) {
         float factors[2];
@@ -117,6 +117,6 @@ uwa_estimate uwa_mimo_measure(uwa_mimo_headers *self, const uwa_complex *const *
             self->response[b * size + i] =
                 mean + change * ((float)uwa_mimo_block_start(b | 1) / UWA_MIMO_HALF - 1);
     }
-    return (uwa_estimate){{self->response, UWA_MIMO_BLOCKS, self->receivers, 2, UWA_MIMO_TAPS},
+    return (uwa_estimate){{self->response, UWA_MIMO_BLOCKS, self->hydrophones, 2, UWA_MIMO_TAPS},
                           self->noise_power};
 }

@@ -13,15 +13,15 @@ enum {
 };
 
 typedef struct {
-    size_t receivers;
+    size_t hydrophones;
     uwa_complex *rows[2];  /* [UWA_MIMO_SCAN_SAMPLES] */
     float *scores;         /* [UWA_MIMO_SCAN + UWA_MIMO_TAPS] */
-    uwa_complex *measured; /* [header][receivers][2][taps] */
-    uwa_complex *response; /* [blocks][receivers][2][taps] */
-    float noise_power[UWA_MIMO_MAX_RECEIVERS];
+    uwa_complex *measured; /* [header][hydrophones][2][taps] */
+    uwa_complex *response; /* [blocks][hydrophones][2][taps] */
+    float noise_power[UWA_MIMO_MAX_HYDROPHONES];
 } uwa_mimo_headers;
 
-void uwa_mimo_headers_init(uwa_mimo_headers *self, size_t receivers, uwa_pool *pool);
+void uwa_mimo_headers_init(uwa_mimo_headers *self, size_t hydrophones, uwa_pool *pool);
 
 /* The best place for a first header's echoes to start, and its score; 0 if noise could do as well.
  */

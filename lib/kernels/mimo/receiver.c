@@ -18,9 +18,9 @@ struct uwa_mimo_rx {
     uwa_mimo_format format;
     uwa_mimo_headers headers;
     uwa_turbo_loop *loop;
-    size_t receivers;
-    uwa_complex *held[UWA_MIMO_MAX_RECEIVERS];   /* [CAPACITY], from place `first` to `end` */
-    uwa_complex *blocks[UWA_MIMO_MAX_RECEIVERS]; /* [UWA_MIMO_DATA] */
+    size_t hydrophones;
+    uwa_complex *held[UWA_MIMO_MAX_HYDROPHONES];   /* [CAPACITY], from place `first` to `end` */
+    uwa_complex *blocks[UWA_MIMO_MAX_HYDROPHONES]; /* [UWA_MIMO_DATA] */
     uint64_t first, end;
     uint64_t search, candidate; /* where a frame would start */
     float score;                /* the candidate's; 0 if there is none */
@@ -29,7 +29,7 @@ struct uwa_mimo_rx {
 
 static void start_stream(uwa_mimo_rx *self)
 {
-    for (size_t r = 0; r < self->receivers; r++)
+    for (size_t r = 0; r < self->hydrophones; r++)
         memset(self->held[r], 0, UWA_MIMO_FIRST_HEADER * sizeof(uwa_complex));
     self->first = self->search = 0;
     self->end = UWA_MIMO_FIRST_HEADER;
@@ -38,20 +38,20 @@ static void start_stream(uwa_mimo_rx *self)
 
 static uwa_status init(uwa_mimo_rx *self, const uwa_mimo_rx_config *config, uwa_error *error)
 {
-    self->receivers = config->receivers ? config->receivers : 2;
-    if (self->receivers > UWA_MIMO_MAX_RECEIVERS)
-        return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "the link has up to %d receivers, not %zu",
-                        UWA_MIMO_MAX_RECEIVERS, self->receivers);
+    self->hydrophones = config->hydrophones ? config->hydrophones : 2;
+    if (self->hydrophones > UWA_MIMO_MAX_HYDROPHONES)
+        return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "the link has up to %d hydrophones, not %zu",
+                        UWA_MIMO_MAX_HYDROPHONES, self->hydrophones);
     UWA_TRY(uwa_mimo_format_init(&self->format, config->kbit_per_s, config->decoder, error));
     const uwa_turbo_config loop = {
         .codec = self->format.codec,
         .framing = self->format.framing,
         .equalizer = config->equalizer && *config->equalizer ? config->equalizer : "fde:iters=2",
         .taps = UWA_MIMO_TAPS,
-        .receivers = self->receivers};
+        .hydrophones = self->hydrophones};
     UWA_TRY(uwa_turbo_loop_create(&self->loop, &loop, error));
-    uwa_mimo_headers_init(&self->headers, self->receivers, &self->pool);
-    for (size_t r = 0; r < self->receivers; r++) {
+    uwa_mimo_headers_init(&self->headers, self->hydrophones, &self->pool);
+    for (size_t r = 0; r < self->hydrophones; r++) {
         self->held[r] = UWA_NEW(&self->pool, uwa_complex, CAPACITY);
         self->blocks[r] = UWA_NEW(&self->pool, uwa_complex, UWA_MIMO_DATA);
     }
@@ -102,7 +102,7 @@ static size_t fill(uwa_mimo_rx *self, const uwa_complex *const *in, size_t skip,
         needed_end(self) - self->first > CAPACITY ? (size_t)(oldest - self->first) : 0;
     const size_t held = (size_t)(self->end - self->first) - dropped;
     count = uwa_min(count, (size_t)(needed_end(self) - self->end));
-    for (size_t r = 0; r < self->receivers; r++) {
+    for (size_t r = 0; r < self->hydrophones; r++) {
         if (dropped)
             memmove(self->held[r], self->held[r] + dropped, held * sizeof(uwa_complex));
         for (size_t i = 0; i < count; i++)
@@ -115,9 +115,9 @@ static size_t fill(uwa_mimo_rx *self, const uwa_complex *const *in, size_t skip,
 
 static void scan(uwa_mimo_rx *self)
 {
-    const uwa_complex *samples[UWA_MIMO_MAX_RECEIVERS] = {NULL};
+    const uwa_complex *samples[UWA_MIMO_MAX_HYDROPHONES] = {NULL};
     size_t place = 0;
-    for (size_t r = 0; r < self->receivers; r++)
+    for (size_t r = 0; r < self->hydrophones; r++)
         samples[r] = self->held[r] + (self->search - self->first) + UWA_MIMO_FIRST_HEADER;
     const float score = uwa_mimo_find_header(&self->headers, samples, &place);
     if (score > self->score) {
@@ -132,28 +132,28 @@ static void describe(uwa_mimo_rx *self, const uwa_turbo_result *result)
     const uwa_response *response = &result->channel.response;
     const size_t size = 2 * response->taps;
     double snr = 0;
-    for (size_t row = 0; row < response->segments * self->receivers; row++)
+    for (size_t row = 0; row < response->segments * self->hydrophones; row++)
         snr += uwa_energy(response->values + row * size, size) / 2 /
-               fmax(result->channel.noise_power[row % self->receivers], 1e-30);
-    self->frame =
-        (uwa_mimo_frame){.message = result->message,
-                         .report.status = result->valid ? UWA_FRAME_VALID : UWA_FRAME_FAILED,
-                         .passes = result->passes,
-                         .start = (int64_t)self->candidate - UWA_MIMO_FIRST_HEADER,
-                         .snr_db = 10 * log10(snr / (double)(response->segments * self->receivers)),
-                         .response = *response};
+               fmax(result->channel.noise_power[row % self->hydrophones], 1e-30);
+    self->frame = (uwa_mimo_frame){
+        .message = result->message,
+        .report.status = result->valid ? UWA_FRAME_VALID : UWA_FRAME_FAILED,
+        .passes = result->passes,
+        .start = (int64_t)self->candidate - UWA_MIMO_FIRST_HEADER,
+        .snr_db = 10 * log10(snr / (double)(response->segments * self->hydrophones)),
+        .response = *response};
     for (size_t c = 0; c < self->format.codewords; c++)
         uwa_report_add(&self->frame.report, &result->reports[c]);
 }
 
 static uwa_status step(uwa_mimo_rx *self, const uwa_mimo_frame **frame, uwa_error *error)
 {
-    const uwa_complex *samples[UWA_MIMO_MAX_RECEIVERS] = {NULL};
+    const uwa_complex *samples[UWA_MIMO_MAX_HYDROPHONES] = {NULL};
     if (is_searching(self)) {
         scan(self);
         return UWA_OK;
     }
-    for (size_t r = 0; r < self->receivers; r++) {
+    for (size_t r = 0; r < self->hydrophones; r++) {
         samples[r] = self->held[r] + (self->candidate - self->first);
         for (size_t b = 0; b < UWA_MIMO_BLOCKS; b++)
             memcpy(self->blocks[r] + b * UWA_MIMO_PERIOD, samples[r] + uwa_mimo_block_start(b),

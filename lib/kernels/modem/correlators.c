@@ -78,15 +78,15 @@ static uwa_status choose_hypotheses(uwa_correlators *self, const uwa_detector_co
 uwa_status uwa_correlators_init(uwa_correlators *self, const uwa_detector_config *config,
                                 size_t least_places, uwa_pool *pool, uwa_error *error)
 {
-    self->receivers = uwa_max(config->receivers, 1);
+    self->hydrophones = uwa_max(config->hydrophones, 1);
     self->span = config->length + 2 * (size_t)ceil(config->max_stretch * (double)config->length);
     self->length = uwa_fft_fast_size(self->span + least_places);
     self->places = self->length - self->span + 1;
     UWA_TRY(choose_hypotheses(self, config, pool, error));
     self->filters = UWA_NEW(pool, uwa_complex, self->stretches * self->length);
-    self->spectra = UWA_NEW(pool, uwa_complex, self->receivers * self->length);
-    self->scale = UWA_NEW(pool, float, self->receivers * self->places);
-    self->audible = UWA_NEW(pool, size_t, self->receivers);
+    self->spectra = UWA_NEW(pool, uwa_complex, self->hydrophones * self->length);
+    self->scale = UWA_NEW(pool, float, self->hydrophones * self->places);
+    self->audible = UWA_NEW(pool, size_t, self->hydrophones);
     self->energy = UWA_NEW(pool, double, self->length + 1);
     self->score = UWA_NEW(pool, float, self->places);
     uwa_fft_init(&self->fft, self->length, pool);
@@ -136,7 +136,7 @@ static size_t load_receiver(uwa_correlators *self, size_t r, const uwa_complex *
 bool uwa_correlators_load(uwa_correlators *self, const uwa_complex *const *samples)
 {
     size_t audible = 0;
-    for (size_t r = 0; r < self->receivers; r++)
+    for (size_t r = 0; r < self->hydrophones; r++)
         audible += self->audible[r] = load_receiver(self, r, samples[r]);
     return audible > 0;
 }
@@ -148,7 +148,7 @@ void uwa_correlators_add(uwa_correlators *self, size_t hypothesis, float thresho
     const size_t places = self->places;
     const uwa_complex *filter = self->filters + self->hypotheses[hypothesis].filter * self->length;
     float *restrict score = self->score;
-    for (size_t r = 0; r < self->receivers; r++) {
+    for (size_t r = 0; r < self->hydrophones; r++) {
         if (!self->audible[r])
             continue;
         const uwa_complex *spectrum = self->spectra + r * self->length;

@@ -18,7 +18,7 @@ typedef struct {
 } uwa_hypothesis;
 
 typedef struct {
-    size_t receivers, length;
+    size_t hydrophones, length;
     size_t span;   /* of the longest filter. All have their middles in the same place */
     size_t places; /* that a block is scored at */
     size_t stretches, count;
@@ -27,12 +27,12 @@ typedef struct {
     uwa_cleaner cleaner;
     uwa_cleaned cleaned;
     uwa_complex *filters;     /* [stretches][length] */
-    uwa_complex *spectra;     /* [receivers][length] */
+    uwa_complex *spectra;     /* [hydrophones][length] */
     double share[UWA_PIECES]; /* of the reference's power, in equal pieces of it */
     double *energy;           /* [length + 1]: of the samples before each */
-    float *scale;             /* [receivers][places]: 1 / the energy under a filter; 0 in silence */
-    size_t *audible;          /* [receivers]: places that are not silent */
-    float *score;             /* [places] */
+    float *scale;    /* [hydrophones][places]: 1 / the energy under a filter; 0 in silence */
+    size_t *audible; /* [hydrophones]: places that are not silent */
+    float *score;    /* [places] */
 } uwa_correlators;
 
 /* The structure starts zeroed. Release it whether this succeeds or not. */
@@ -40,7 +40,7 @@ uwa_status uwa_correlators_init(uwa_correlators *self, const uwa_detector_config
                                 size_t least_places, uwa_pool *pool, uwa_error *error);
 void uwa_correlators_release(uwa_correlators *self);
 
-/* Takes in samples[receivers][length]; false if all is silence. */
+/* Takes in samples[hydrophones][length]; false if all is silence. */
 bool uwa_correlators_load(uwa_correlators *self, const uwa_complex *const *samples);
 
 /* Adds to excess[places] by how much each receiver's score passes `threshold`. In noise a score is

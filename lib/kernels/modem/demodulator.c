@@ -45,7 +45,7 @@ static uwa_status open_reader(uwa_demodulator *self, uwa_frame_reader *reader,
                                    .window = window,
                                    .taps = taps,
                                    .samples = UWA_SAMPLES_PER_SYMBOL * (symbols - 1) + taps,
-                                   .receivers = self->waveform.sampling.inputs,
+                                   .hydrophones = self->waveform.sampling.hydrophones,
                                    .pulse = self->pulse};
     UWA_TRY(uwa_observer_init(&reader->observer, &shape, &self->waveform.sampling, error));
     const uwa_turbo_config config = {.codec = frame->codec,
@@ -53,7 +53,7 @@ static uwa_status open_reader(uwa_demodulator *self, uwa_frame_reader *reader,
                                      .equalizer = equalizer,
                                      .taps = taps,
                                      .samples_per_symbol = UWA_SAMPLES_PER_SYMBOL,
-                                     .receivers = shape.receivers,
+                                     .hydrophones = shape.hydrophones,
                                      .segments = shape.cells,
                                      .observe = observe,
                                      .accept = reader == &self->payload ? crc_holds : NULL,
@@ -111,9 +111,9 @@ void uwa_demodulator_release(uwa_demodulator *self)
 static void describe_hydrophones(const uwa_observer *observer, const uwa_waveform *waveform,
                                  uwa_packet *packet)
 {
-    double snr[UWA_FRONT_END_MAX_INPUTS] = {0};
+    double snr[UWA_MAX_HYDROPHONES] = {0};
     size_t best = 0;
-    for (size_t r = 0; r < observer->shape.receivers; r++) {
+    for (size_t r = 0; r < observer->shape.hydrophones; r++) {
         if (observer->hydrophones[r].gain != 0)
             snr[r] = uwa_hydrophone_snr(observer->hydrophones + r, &observer->shape,
                                         observer->cleaner.band);
@@ -121,7 +121,7 @@ static void describe_hydrophones(const uwa_observer *observer, const uwa_wavefor
     }
     double sum = 0;
     double count = 0;
-    for (size_t r = 0; r < observer->shape.receivers; r++)
+    for (size_t r = 0; r < observer->shape.hydrophones; r++)
         if (snr[r] > deafness * snr[best]) {
             sum += snr[r];
             count++;

@@ -1,6 +1,6 @@
 /*
- * A window's evidence x is what its scores add up to above 5, over all receivers, so that many weak
- * arrivals count as one strong one does. In noise x has a mean u of e^-5 a place, and passes a
+ * A window's evidence x is what its scores add up to above 5, over all hydrophones, so that many
+ * weak arrivals count as one strong one does. In noise x has a mean u of e^-5 a place, and passes a
  * value with a chance near e^-score, where score = (sqrt(x) - sqrt(u))^2 / 1.35.
  */
 #include "core/error.h"
@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_RECEIVERS = 64, STEP = 8 /* places between windows */ };
+enum { MAX_HYDROPHONES = 64, STEP = 8 /* places between windows */ };
 
 static const float evidence_threshold = 5.0f, tail = 1.35f;
 
@@ -30,11 +30,11 @@ struct uwa_detector {
 static uwa_status check_config(const uwa_detector_config *config, uwa_error *error)
 {
     if (config->length < 1 || config->length > UWA_DETECTOR_MAX_LENGTH || config->window < 1 ||
-        config->window > UWA_DETECTOR_MAX_LENGTH || config->receivers > MAX_RECEIVERS)
+        config->window > UWA_DETECTOR_MAX_LENGTH || config->hydrophones > MAX_HYDROPHONES)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
                         "a detector takes a reference and a window of 1 to %d samples, and up to "
-                        "%d receivers",
-                        UWA_DETECTOR_MAX_LENGTH, MAX_RECEIVERS);
+                        "%d hydrophones",
+                        UWA_DETECTOR_MAX_LENGTH, MAX_HYDROPHONES);
     const double energy = uwa_energy(config->reference, config->length);
     if (!(energy > 0) || !isfinite(energy))
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "the reference must be finite, and not silent");
@@ -98,7 +98,7 @@ static void find_excess(uwa_detector *self, size_t hypothesis, float threshold)
 static void gather_evidence(uwa_detector *self)
 {
     size_t audible = 0;
-    for (size_t r = 0; r < self->bank.receivers; r++)
+    for (size_t r = 0; r < self->bank.hydrophones; r++)
         audible += self->bank.audible[r] > 0;
     self->usual = sqrtf((float)(audible * STEP * self->window_steps) * expf(-evidence_threshold));
     for (size_t h = 0; h < self->bank.count; h++) {
@@ -167,7 +167,7 @@ static size_t place_window(uwa_detector *self, size_t hypothesis, size_t peak)
 {
     const size_t window = self->window;
     const float *echo = self->excess;
-    find_excess(self, hypothesis, echo_threshold + logf((float)self->bank.receivers));
+    find_excess(self, hypothesis, echo_threshold + logf((float)self->bank.hydrophones));
     size_t best = peak + 1 - window;
     double gain = 0;
     double best_gain = 0;

@@ -113,7 +113,7 @@ static uwa_measurement measure(const uwa_doppler *self, const uwa_hydrophone *hy
     const size_t end = uwa_min(k * UWA_KNOT + UWA_KNOT / 2, shape->samples);
     double turn = 0;
     double energy = 1e-20;
-    for (size_t r = 0; first < end && r < shape->receivers; r++) {
+    for (size_t r = 0; first < end && r < shape->hydrophones; r++) {
         const uwa_hydrophone *own = hydrophones + r;
         if (own->gain == 0)
             continue;
@@ -161,7 +161,7 @@ bool uwa_doppler_refine(uwa_doppler *self, const uwa_hydrophone *hydrophones)
         change += pow(self->smoothed[k] - self->wander[k], 2) * self->measured[k].weight;
     if (!(change > least_change))
         return false;
-    for (size_t r = 0; r < self->loop.shape.receivers; r++)
+    for (size_t r = 0; r < self->loop.shape.hydrophones; r++)
         if (hydrophones[r].gain != 0)
             take_out(self, hydrophones + r);
     memcpy(self->wander, self->smoothed, knots * sizeof *self->wander);

@@ -12,10 +12,10 @@ static const double max_oversampling = 256;
 
 struct uwa_front_end {
     bool is_real;
-    size_t inputs;
+    size_t hydrophones;
     uint64_t position; /* input samples so far */
     uwa_oscillator oscillator;
-    uwa_resampler *resamplers[UWA_FRONT_END_MAX_INPUTS];
+    uwa_resampler *resamplers[UWA_MAX_HYDROPHONES];
     uwa_complex mixed[CHUNK];
 };
 
@@ -40,18 +40,18 @@ uwa_status uwa_check_sample_rate(const uwa_front_end_config *config, uwa_error *
 
 static uwa_status init(uwa_front_end *self, const uwa_front_end_config *config, uwa_error *error)
 {
-    if (config->inputs > UWA_FRONT_END_MAX_INPUTS)
+    if (config->hydrophones > UWA_MAX_HYDROPHONES)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT, "a receiver takes at most %d channels, not %zu",
-                        UWA_FRONT_END_MAX_INPUTS, config->inputs);
+                        UWA_MAX_HYDROPHONES, config->hydrophones);
     UWA_TRY(uwa_check_sample_rate(config, error));
     self->is_real = config->signal == UWA_SIGNAL_PASSBAND;
-    self->inputs = uwa_max(config->inputs, 1);
+    self->hydrophones = uwa_max(config->hydrophones, 1);
     uwa_oscillator_init(&self->oscillator, -config->carrier / config->sample_rate);
     const uwa_resampler_config resampler = {.ratio = config->output_rate / config->sample_rate,
                                             .passband = config->band / 2 / config->sample_rate,
                                             .stopband = (config->output_rate - config->band / 2) /
                                                         config->sample_rate};
-    for (size_t i = 0; i < self->inputs; i++)
+    for (size_t i = 0; i < self->hydrophones; i++)
         UWA_TRY(uwa_resampler_create(&self->resamplers[i], &resampler, error));
     return UWA_OK;
 }
@@ -69,7 +69,7 @@ uwa_status uwa_front_end_create(uwa_front_end **front_end, const uwa_front_end_c
 
 void uwa_front_end_destroy(uwa_front_end *front_end)
 {
-    for (size_t i = 0; front_end && i < front_end->inputs; i++)
+    for (size_t i = 0; front_end && i < front_end->hydrophones; i++)
         uwa_resampler_destroy(front_end->resamplers[i]);
     free(front_end);
 }
@@ -96,7 +96,7 @@ size_t uwa_front_end_process(uwa_front_end *front_end, const void *const *in, si
         const size_t count = uwa_min(in_count - *consumed, CHUNK);
         size_t taken = 0;
         size_t written = 0;
-        for (size_t i = 0; i < front_end->inputs; i++)
+        for (size_t i = 0; i < front_end->hydrophones; i++)
             written = uwa_resampler_process(
                 front_end->resamplers[i], in ? mix_down(front_end, in[i], *consumed, count) : NULL,
                 count, &taken, out[i] + made, room - made);

@@ -116,8 +116,8 @@ void uwa_hydrophone_measure_noise(uwa_hydrophone *self, const uwa_frame_shape *s
     const float in_band = fit_noise(self, shape, self->left, self->kept);
     self->noise = in_band / band;
     for (size_t c = 0; c < shape->cells; c++)
-        noise[c * shape->receivers] = fmaxf(noise_in_cell(self, shape, c, in_band) / band,
-                                            least_noise * self->echoes.energy[c]);
+        noise[c * shape->hydrophones] = fmaxf(noise_in_cell(self, shape, c, in_band) / band,
+                                              least_noise * self->echoes.energy[c]);
 }
 
 float uwa_hydrophone_energy(const uwa_hydrophone *self, const uwa_frame_shape *shape)

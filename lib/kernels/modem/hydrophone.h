@@ -23,7 +23,7 @@ void uwa_hydrophone_init(uwa_hydrophone *self, const uwa_frame_shape *shape,
 /* Sets `unpredicted`. doubt[symbols + 1] is the sum of the variances before each symbol. */
 void uwa_hydrophone_expect(uwa_hydrophone *self, const uwa_frame_shape *shape, const double *doubt);
 
-/* After that and a cleaning, sets `noise`, and each cell's own in noise[cells][receivers]. */
+/* After that and a cleaning, sets `noise`, and each cell's own in noise[cells][hydrophones]. */
 void uwa_hydrophone_measure_noise(uwa_hydrophone *self, const uwa_frame_shape *shape, float band,
                                   float *noise);
 

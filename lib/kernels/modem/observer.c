@@ -22,13 +22,13 @@ uwa_status uwa_observer_init(uwa_observer *self, const uwa_frame_shape *shape,
     uwa_cleaner_init(&self->cleaner, shape->samples, sampling->band / sampling->output_rate, pool);
     uwa_tracker_init(&self->tracker, shape, pool);
     uwa_doppler_init(&self->doppler, shape, sampling, pool);
-    for (size_t r = 0; r < shape->receivers; r++) {
+    for (size_t r = 0; r < shape->hydrophones; r++) {
         uwa_hydrophone_init(&self->hydrophones[r], shape, &self->cleaner, pool);
         self->cleaned[r] = self->hydrophones[r].prediction;
     }
     self->difference = UWA_NEW(pool, uwa_complex, shape->samples);
     self->doubt = UWA_NEW(pool, double, shape->symbols + 1);
-    self->noise = UWA_NEW(pool, float, shape->cells * shape->receivers);
+    self->noise = UWA_NEW(pool, float, shape->cells * shape->hydrophones);
     self->trust = UWA_NEW(pool, float, shape->symbols);
     return pool->failed ? UWA_OUT_OF_MEMORY(error) : UWA_OK;
 }
@@ -44,13 +44,13 @@ void uwa_observer_release(uwa_observer *self)
 /* The first hydrophone from r on that is in use, or their count. */
 static size_t live(const uwa_observer *self, size_t r)
 {
-    while (r < self->shape.receivers && self->hydrophones[r].gain == 0)
+    while (r < self->shape.hydrophones && self->hydrophones[r].gain == 0)
         r++;
     return r;
 }
 
 #define FOR_EACH_LIVE(r)                                                                           \
-    for (size_t r = live(self, 0); (r) < self->shape.receivers; (r) = live(self, (r) + 1))
+    for (size_t r = live(self, 0); (r) < self->shape.hydrophones; (r) = live(self, (r) + 1))
 
 static void undo_motion(uwa_observer *self)
 {
@@ -102,7 +102,7 @@ void uwa_observer_start(uwa_observer *self, const uwa_recording *recording,
 {
     const uwa_frame_shape *shape = &self->shape;
     self->recording = *recording;
-    for (size_t r = 0; r < shape->receivers; r++) {
+    for (size_t r = 0; r < shape->hydrophones; r++) {
         const double power =
             uwa_energy(recording->samples[r], recording->count) / (double)recording->count;
         self->hydrophones[r].gain = power > 0 ? (float)(1 / sqrt(power)) : 0;
@@ -118,7 +118,7 @@ void uwa_observer_start(uwa_observer *self, const uwa_recording *recording,
     undo_motion(self);
     uwa_tracker_reset(&self->tracker);
     memset(self->tracker.response, 0,
-           shape->cells * shape->receivers * shape->taps * sizeof(uwa_complex));
+           shape->cells * shape->hydrophones * shape->taps * sizeof(uwa_complex));
     self->has_response = self->has_noise = false;
 }
 
@@ -164,11 +164,11 @@ static float total_noise(const uwa_observer *self)
 /* Hydrophones count by their SNR. */
 static void find_trust(uwa_observer *self)
 {
-    float snr[UWA_FRONT_END_MAX_INPUTS] = {0};
+    float snr[UWA_MAX_HYDROPHONES] = {0};
     FOR_EACH_LIVE(r)
     snr[r] =
         uwa_hydrophone_energy(self->hydrophones + r, &self->shape) / self->hydrophones[r].noise;
-    const float total = uwa_sum(snr, self->shape.receivers) + 1e-20f;
+    const float total = uwa_sum(snr, self->shape.hydrophones) + 1e-20f;
     memset(self->trust, 0, self->shape.symbols * sizeof *self->trust);
     FOR_EACH_LIVE(r)
     uwa_hydrophone_add_trust(self->hydrophones + r, &self->shape, snr[r] / total, self->trust);
@@ -194,7 +194,7 @@ uwa_observation uwa_observe(uwa_observer *self, const uwa_complex *mean, const f
     FOR_EACH_LIVE(r)
     for (size_t m = 0; m < shape->samples; m++)
         self->hydrophones[r].prediction[m] += self->hydrophones[r].residual.samples[m];
-    const uwa_response response = {self->tracker.response, shape->cells, shape->receivers, 1,
+    const uwa_response response = {self->tracker.response, shape->cells, shape->hydrophones, 1,
                                    shape->taps};
     return (uwa_observation){self->cleaned, {response, self->noise}, true, self->trust};
 }

@@ -12,7 +12,7 @@
 
 /* Baseband from the start of a frame's window of delays. */
 typedef struct {
-    const uwa_complex *const *samples; /* [receivers][count] */
+    const uwa_complex *const *samples; /* [hydrophones][count] */
     size_t count;
     uwa_course course; /* a first guess */
 } uwa_recording;
@@ -25,12 +25,12 @@ typedef struct {
     uwa_cleaner cleaner;
     uwa_tracker tracker;
     uwa_doppler doppler;
-    uwa_hydrophone hydrophones[UWA_FRONT_END_MAX_INPUTS];
+    uwa_hydrophone hydrophones[UWA_MAX_HYDROPHONES];
     bool has_response, has_noise;
     uwa_complex *difference; /* [samples] */
     double *doubt;           /* [symbols + 1] */
-    const uwa_complex *cleaned[UWA_FRONT_END_MAX_INPUTS];
-    float *noise, *trust; /* [cells][receivers], [symbols] */
+    const uwa_complex *cleaned[UWA_MAX_HYDROPHONES];
+    float *noise, *trust; /* [cells][hydrophones], [symbols] */
 } uwa_observer;
 
 /* The structure starts zeroed. Release it whether this succeeds or not. */

@@ -32,8 +32,8 @@ void uwa_phase_lock_init(uwa_phase_lock *self, const uwa_frame_shape *shape, dou
     self->shape = *shape;
     self->knots = uwa_divide_up(shape->samples, UWA_KNOT) + 1;
     self->coupling = 1 / (2 * M_PI * carrier);
-    self->matched = UWA_NEW(pool, uwa_complex, shape->receivers * shape->samples);
-    self->fingers = UWA_NEW(pool, struct uwa_finger, shape->receivers * MAX_FINGERS);
+    self->matched = UWA_NEW(pool, uwa_complex, shape->hydrophones * shape->samples);
+    self->fingers = UWA_NEW(pool, struct uwa_finger, shape->hydrophones * MAX_FINGERS);
 }
 
 static void match_pulse(const uwa_frame_shape *shape, const uwa_complex *heard,
@@ -107,7 +107,7 @@ void uwa_phase_lock_load(uwa_phase_lock *self, const uwa_hydrophone *hydrophones
     self->hydrophones = hydrophones;
     self->frame = frame;
     self->finger_count = 0;
-    for (size_t r = 0; r < self->shape.receivers; r++) {
+    for (size_t r = 0; r < self->shape.hydrophones; r++) {
         const uwa_arrivals *arrivals = &hydrophones[r].echoes.arrivals;
         if (arrivals->count)
             match_pulse(&self->shape, hydrophones[r].heard,

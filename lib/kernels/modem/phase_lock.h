@@ -18,7 +18,7 @@ typedef struct {
     double coupling; /* samples of advance for a radian of phase */
     const uwa_hydrophone *hydrophones;
     const uwa_framing_info *frame;
-    uwa_complex *matched;       /* [receivers][samples] */
+    uwa_complex *matched;       /* [hydrophones][samples] */
     struct uwa_finger *fingers; /* [finger_count] */
     size_t finger_count, centre;
 } uwa_phase_lock;

@@ -36,7 +36,7 @@ struct uwa_modem_rx {
     uwa_detector *detectors[UWA_OPENINGS];
     uwa_demodulator demodulator;
 
-    uwa_complex *baseband[UWA_FRONT_END_MAX_INPUTS]; /* [capacity] each */
+    uwa_complex *baseband[UWA_MAX_HYDROPHONES]; /* [capacity] each */
     size_t capacity;
     uint64_t first, end; /* the places that they hold */
     uint64_t input_end;  /* once flushed; else UINT64_MAX */
@@ -80,7 +80,7 @@ static uwa_status create_detector(uwa_modem_rx *self, size_t opening, uwa_error 
     const uwa_detector_config config = {
         .reference = preamble,
         .length = length,
-        .receivers = self->hydrophones,
+        .hydrophones = self->hydrophones,
         .window = window_of(opening),
         .carrier = carrier,
         .band = UWA_SHIFTED_BAND,
@@ -95,7 +95,7 @@ static uwa_status init(uwa_modem_rx *self, const uwa_modem_config *config, const
 {
     uwa_waveform waveform;
     UWA_TRY(uwa_waveform_init(&waveform, config, error));
-    self->hydrophones = waveform.sampling.inputs = uwa_max(hydrophones, 1);
+    self->hydrophones = waveform.sampling.hydrophones = uwa_max(hydrophones, 1);
     UWA_TRY(uwa_front_end_create(&self->front_end, &waveform.sampling, error));
     UWA_TRY(uwa_demodulator_init(&self->demodulator, &waveform, config, equalizer, error));
     self->capacity = UWA_SAMPLES_PER_SYMBOL * self->demodulator.format.max_symbols * 17 / 16;
@@ -183,8 +183,8 @@ static size_t fill(uwa_modem_rx *self, const void *const *in, size_t skip, size_
         self->first = kept;
     }
     const size_t item_size = uwa_signal_item_size(self->demodulator.waveform.sampling.signal);
-    const void *from[UWA_FRONT_END_MAX_INPUTS] = {NULL};
-    uwa_complex *to[UWA_FRONT_END_MAX_INPUTS] = {NULL};
+    const void *from[UWA_MAX_HYDROPHONES] = {NULL};
+    uwa_complex *to[UWA_MAX_HYDROPHONES] = {NULL};
     for (size_t r = 0; r < self->hydrophones; r++) {
         from[r] = in ? (const char *)in[r] + skip * item_size : NULL;
         to[r] = self->baseband[r] + (self->end - self->first);
@@ -249,7 +249,7 @@ static const uwa_packet *report(uwa_modem_rx *self)
 
 static uwa_status step(uwa_modem_rx *self, const uwa_packet **packet, uwa_error *error)
 {
-    const uwa_complex *samples[UWA_FRONT_END_MAX_INPUTS] = {NULL};
+    const uwa_complex *samples[UWA_MAX_HYDROPHONES] = {NULL};
     for (size_t r = 0; r < self->hydrophones; r++)
         samples[r] = self->baseband[r] + (stage_start(self) - self->first);
     if (self->stage == SEARCHING) {

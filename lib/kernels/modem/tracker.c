@@ -22,8 +22,8 @@ void uwa_tracker_init(uwa_tracker *self, const uwa_frame_shape *shape, uwa_pool 
     const size_t size = uwa_fft_fast_size(UWA_SAMPLES_PER_SYMBOL * longest + shape->taps);
     self->shape = *shape;
     uwa_paths_init(&self->paths, shape->cells, shape->window, shape->pulse, pool);
-    self->response = UWA_NEW(pool, uwa_complex, shape->cells * shape->receivers * shape->taps);
-    self->transfer = UWA_NEW(pool, uwa_complex, shape->receivers * shape->cells * size);
+    self->response = UWA_NEW(pool, uwa_complex, shape->cells * shape->hydrophones * shape->taps);
+    self->transfer = UWA_NEW(pool, uwa_complex, shape->hydrophones * shape->cells * size);
     self->sent = UWA_NEW(pool, uwa_complex, shape->cells * size);
     self->pulse_filter = UWA_NEW(pool, uwa_complex, size);
     self->sent_energy = UWA_NEW(pool, float, shape->cells);
@@ -46,7 +46,7 @@ void uwa_tracker_release(uwa_tracker *self)
 void uwa_tracker_reset(uwa_tracker *self)
 {
     memset(self->transfer, 0,
-           self->shape.receivers * self->shape.cells * self->fft.size * sizeof *self->transfer);
+           self->shape.hydrophones * self->shape.cells * self->fft.size * sizeof *self->transfer);
 }
 
 void uwa_tracker_set_symbols(uwa_tracker *self, const uwa_complex *mean, size_t count)
@@ -131,7 +131,7 @@ static void correlate(uwa_tracker *self, size_t r, size_t c, const uwa_cleaned *
 static float make_response(uwa_tracker *self, size_t r, size_t c)
 {
     const uwa_frame_shape *shape = &self->shape;
-    uwa_complex *response = self->response + (c * shape->receivers + r) * shape->taps;
+    uwa_complex *response = self->response + (c * shape->hydrophones + r) * shape->taps;
     memset(response, 0, shape->taps * sizeof *response);
     for (size_t path = 0; path < self->paths.count; path++) {
         const uwa_complex gain = uwa_paths_gain(&self->paths, path, c);

@@ -11,7 +11,7 @@
 typedef struct {
     size_t symbols, cells;
     size_t window, taps; /* samples in which a path may begin; and with its pulse */
-    size_t samples, receivers;
+    size_t samples, hydrophones;
     const float *pulse;
 } uwa_frame_shape;
 
@@ -31,8 +31,8 @@ typedef struct {
     uwa_frame_shape shape;
     uwa_fft fft;
     uwa_paths paths;
-    uwa_complex *response;     /* [cells][receivers][taps] */
-    uwa_complex *transfer;     /* [receivers][cells][fft size]: its transform, over that size */
+    uwa_complex *response;     /* [cells][hydrophones][taps] */
+    uwa_complex *transfer;     /* [hydrophones][cells][fft size]: its transform, over that size */
     uwa_complex *sent;         /* [cells][fft size]: the symbols' transform */
     uwa_complex *pulse_filter; /* [fft size]: matched */
     float *sent_energy;        /* [cells] */

@@ -10,7 +10,7 @@ uwa_status uwa_knowledge_init(uwa_knowledge *self, uwa_channel *channel,
                               uwa_error *error)
 {
     const uwa_channel_info *info = uwa_channel_get_info(channel);
-    const size_t size = info->receivers * info->transmitters * info->taps;
+    const size_t size = info->hydrophones * info->transmitters * info->taps;
     const bool varies = info->steady != UWA_FOREVER;
     *self = (uwa_knowledge){.channel = channel,
                             .frame = frame,
@@ -31,7 +31,7 @@ uwa_status uwa_knowledge_init(uwa_knowledge *self, uwa_channel *channel,
 static void average_block(uwa_knowledge *self, uint64_t start, uwa_complex *mean)
 {
     const uwa_channel_info *info = uwa_channel_get_info(self->channel);
-    const size_t size = info->receivers * info->transmitters * info->taps;
+    const size_t size = info->hydrophones * info->transmitters * info->taps;
     const size_t probes = uwa_min(PROBES, self->frame->block);
     const size_t step = self->frame->block / probes;
     uwa_channel_responses(self->channel, start + (self->frame->block - 1 - (probes - 1) * step) / 2,
@@ -53,8 +53,8 @@ uwa_estimate uwa_knowledge_get(uwa_knowledge *self)
 {
     const uwa_channel_info *info = uwa_channel_get_info(self->channel);
     const uwa_framing_info *frame = self->frame;
-    const size_t size = info->receivers * info->transmitters * info->taps;
-    for (size_t r = 0; r < info->receivers; r++)
+    const size_t size = info->hydrophones * info->transmitters * info->taps;
+    for (size_t r = 0; r < info->hydrophones; r++)
         self->noise_power[r] = (float)uwa_channel_get_noise_power(self->channel);
     if (info->steady == UWA_FOREVER)
         uwa_channel_responses(self->channel, 0, 1, 1, self->values);
@@ -68,6 +68,6 @@ uwa_estimate uwa_knowledge_get(uwa_knowledge *self)
             average_block(self, start, self->values + b * size);
     }
     return (uwa_estimate){
-        {self->values, self->segments, info->receivers, info->transmitters, info->taps},
+        {self->values, self->segments, info->hydrophones, info->transmitters, info->taps},
         self->noise_power};
 }

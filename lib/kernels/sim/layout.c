@@ -51,7 +51,7 @@ static void add_known_symbols(uwa_layout *self, const uwa_equalizer_info *wanted
     const size_t taps = self->framing.prefix + 1;
     const bool estimates = self->estimation != UWA_ESTIMATE_NONE;
     const bool spreads = estimates && channel->steady < symbols && wanted->pilot_spacing < 0;
-    const size_t usual = wanted->adapts ? 256 + 40 * channel->receivers * taps
+    const size_t usual = wanted->adapts ? 256 + 40 * channel->hydrophones * taps
                                         : uwa_max(symbols / (spreads ? 19 : 9), taps);
     self->framing.training = wanted->training >= 0         ? (size_t)wanted->training
                              : wanted->adapts || estimates ? usual

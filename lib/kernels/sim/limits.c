@@ -140,7 +140,7 @@ static void note_response(survey *self, const uwa_response *response, size_t per
     const uwa_fft *fft = &self->fft;
     const size_t bins = fft->size / per_symbol;
     memset(self->gains, 0, bins * sizeof *self->gains);
-    for (size_t r = 0; r < response->receivers; r++) {
+    for (size_t r = 0; r < response->hydrophones; r++) {
         memset(fft->time, 0, fft->size * sizeof *fft->time);
         memcpy(fft->time, response->values + r * response->taps,
                response->taps * sizeof *fft->time);
@@ -165,7 +165,7 @@ static void gather(survey *self, uwa_channel *channel, size_t per_symbol)
     const uwa_channel_info *info = uwa_channel_get_info(channel);
     const bool is_replay = isfinite(info->duration);
     const bool moves_on = info->steady != UWA_FOREVER;
-    size_t draws = uwa_min(uwa_max(WORK / (self->fft.size * info->receivers), MIN_DRAWS),
+    size_t draws = uwa_min(uwa_max(WORK / (self->fft.size * info->hydrophones), MIN_DRAWS),
                            moves_on && !is_replay ? MAX_DRAWS : MAX_RESETS);
     draws = info->is_random ? draws : 1;
     const size_t per_reset = moves_on ? DRAWS_PER_RESET : 1;
@@ -177,7 +177,8 @@ static void gather(survey *self, uwa_channel *channel, size_t per_symbol)
             uwa_channel_reset(channel, 0, i);
         const uwa_response response =
             uwa_channel_response(channel, (uint64_t)((double)(i % per_reset) * spacing));
-        if (uwa_energy(response.values, response.receivers * response.taps) > 0) /* or it is over */
+        if (uwa_energy(response.values, response.hydrophones * response.taps) >
+            0) /* or it is over */
             note_response(self, &response, per_symbol);
     }
     uwa_channel_reset(channel, 0, 0);
@@ -203,7 +204,8 @@ static uwa_status limit_samples(uwa_channel *channel, const uwa_constellation *c
         gather(self, channel, per_symbol);
         const double bits = rate * (double)constellation->bits;
         const double gain_db =
-            per_symbol == 1 ? 0 : 10 * log10(mean_gain(&self->by_energy) / (double)info->receivers);
+            per_symbol == 1 ? 0
+                            : 10 * log10(mean_gain(&self->by_energy) / (double)info->hydrophones);
         limits->gaussian_db =
             gain_db + lowest_ebn0_db(self, gaussian_information, &self->by_frequency, bits);
         if (rate < 1)

@@ -26,7 +26,7 @@ static uwa_status create_channel(uwa_sim_link *self, const uwa_sim_link_config *
                                  uwa_error *error)
 {
     const char *spec = config->channel ? config->channel : "awgn";
-    self->on_bits = uwa_channel_takes_bits(spec);
+    UWA_TRY(uwa_channel_takes_bits(spec, &self->on_bits, error));
     const uwa_channel_config signal = {.signal =
                                            self->on_bits ? UWA_SIGNAL_BITS : UWA_SIGNAL_SYMBOLS};
     UWA_TRY(uwa_channel_create(&self->channel, spec, &signal, config->channel_options, error));
@@ -54,7 +54,7 @@ static uwa_status create_receiver(uwa_sim_link *self, const uwa_sim_link_config 
         .framing = self->framing,
         .equalizer = layout.equalizer,
         .taps = self->estimates ? uwa_max(frame->prefix + 1, channel->taps) : channel->taps,
-        .receivers = channel->receivers,
+        .hydrophones = channel->hydrophones,
         .estimate = layout.estimation,
         .quantize = config->quantize};
     UWA_TRY(uwa_knowledge_init(&self->knowledge, self->channel, frame, layout.per_sample,
@@ -94,7 +94,7 @@ static uwa_status init(uwa_sim_link *self, const uwa_sim_link_config *config, uw
     for (size_t t = 0; frame->transmitters == 2 && t < 2; t++)
         self->split[t] = UWA_NEW(&self->pool, uwa_complex, frame->symbols);
     self->gains = UWA_NEW(&self->pool, uwa_complex, frame->symbols);
-    for (size_t r = 0; r < channel->receivers; r++)
+    for (size_t r = 0; r < channel->hydrophones; r++)
         self->received[r] = UWA_NEW(&self->pool, uwa_complex, frame->symbols);
     self->symbol_llr = UWA_NEW(&self->pool, float, symbol_bits);
     self->llr = self->is_framed ? UWA_NEW(&self->pool, float, symbol_bits) : self->symbol_llr;
@@ -173,16 +173,16 @@ static uwa_status transmit(uwa_sim_link *self, uint64_t seed, uint64_t index, uw
 /* Combines the hydrophones at maximal ratio into the first. Returns the gains, or NULL for 1. */
 static const uwa_complex *combine(uwa_sim_link *self, const uwa_response *response)
 {
-    const size_t receivers = response->receivers;
-    const size_t step = response->segments > 1 ? receivers : 0;
-    if (receivers == 1 && (step || response->values[0] == 1))
+    const size_t hydrophones = response->hydrophones;
+    const size_t step = response->segments > 1 ? hydrophones : 0;
+    if (hydrophones == 1 && (step || response->values[0] == 1))
         return step ? response->values : NULL;
     uwa_complex *combined = self->received[0];
     for (size_t i = 0; i < self->frame->symbols; i++) {
         const uwa_complex *gains = response->values + i * step;
-        const float gain = (float)sqrt(uwa_energy(gains, receivers));
+        const float gain = (float)sqrt(uwa_energy(gains, hydrophones));
         uwa_complex sum = 0;
-        for (size_t r = 0; r < receivers; r++)
+        for (size_t r = 0; r < hydrophones; r++)
             sum += conjf(gains[r]) * ((const uwa_complex *)self->received[r])[i];
         combined[i] = gain > 0 ? sum / gain : 0;
         self->gains[i] = gain;

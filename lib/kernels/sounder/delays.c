@@ -11,7 +11,7 @@ static const float faintest = 1e-4f, echo_share = 0.032f; /* of the strongest pa
 
 void uwa_delays_find(uwa_delays *self)
 {
-    const size_t rows = self->periods * self->receivers;
+    const size_t rows = self->periods * self->hydrophones;
     float *power = memset(self->power, 0, self->taps * sizeof *power);
     for (size_t row = 0; row < rows; row++)
         for (size_t t = 0; t < self->taps; t++)
@@ -28,7 +28,7 @@ void uwa_delays_find(uwa_delays *self)
 
 uwa_complex uwa_delays_product(const uwa_delays *self, size_t later, size_t earlier)
 {
-    const size_t size = self->receivers * self->taps;
+    const size_t size = self->hydrophones * self->taps;
     uwa_complex sum = 0;
     for (size_t row = 0; row < size; row += self->taps)
         for (size_t t = 0; t < self->taps; t++)
@@ -89,8 +89,9 @@ static void measure_spreads(const uwa_delays *self, size_t first, size_t length,
             crealf(uwa_delays_product(self, k, k) + uwa_delays_product(self, k - 1, k - 1)) / 2;
     }
     for (size_t t = 0; t < self->taps; t++)
-        energy -=
-            self->power[t] > 0 ? self->noise * (double)((self->periods - 1) * self->receivers) : 0;
+        energy -= self->power[t] > 0
+                      ? self->noise * (double)((self->periods - 1) * self->hydrophones)
+                      : 0;
     const double correlation = fmin(fmax(cabsf(shared) / energy, 1e-3), 1);
     sounding->doppler_spread = sqrt(fabs(2 * log(correlation))) / (2 * M_PI);
 }
@@ -105,10 +106,10 @@ void uwa_delays_describe(uwa_delays *self, uwa_complex *scratch, uwa_sounding *s
     for (size_t t = 0; t < taps; t++)
         for (size_t near = 0; self->power[t] > 0 && near <= SKIRT; near++)
             kept[(t + taps + near - SKIRT / 2) % taps] = 1;
-    for (size_t row = 0; row < self->periods * self->receivers; row++) {
+    for (size_t row = 0; row < self->periods * self->hydrophones; row++) {
         memcpy(scratch, self->values + row * taps, taps * sizeof *scratch);
         for (size_t i = 0; i < length; i++)
             self->values[row * length + i] = kept[(first + i) % taps] * scratch[(first + i) % taps];
     }
-    sounding->response = (uwa_response){self->values, self->periods, self->receivers, 1, length};
+    sounding->response = (uwa_response){self->values, self->periods, self->hydrophones, 1, length};
 }

@@ -5,8 +5,8 @@
 #include <uwa/sounder.h>
 
 typedef struct {
-    uwa_complex *values; /* [periods][receivers][taps] */
-    size_t periods, receivers, taps;
+    uwa_complex *values; /* [periods][hydrophones][taps] */
+    size_t periods, hydrophones, taps;
     bool is_in_order; /* tap 0 is known to come before the first path */
     float *power;     /* [taps]: the mean of each, less the noise; 0 where there is only noise */
     float *sorted;    /* [taps] */

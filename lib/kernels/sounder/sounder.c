@@ -12,7 +12,7 @@
 #include <string.h>
 #include <uwa/unwarper.h>
 
-enum { LEAST_PERIODS = 4, MAX_RECEIVERS = 16, ROUNDS = 3 };
+enum { LEAST_PERIODS = 4, MAX_HYDROPHONES = 16, ROUNDS = 3 };
 
 static const double flat_edge = 0.125, modem_edge = 0.3125, edge = 0.375; /* cycles per sample */
 static const double phase_weight = 25;
@@ -123,15 +123,15 @@ static void measure_period(uwa_sounder *self, size_t k, double phase, double slo
     const double skipped = recording->start + (double)k * length;
     const double advance[] = {first - skipped, first + gained - skipped};
     const double cycles[] = {recording->carrier * first, recording->carrier * (first + gained)};
-    for (size_t r = 0; r < recording->receivers; r++) {
+    for (size_t r = 0; r < recording->hydrophones; r++) {
         uwa_unwarp(self->unwarper, &(uwa_track){advance, cycles, 2, self->length},
                    recording->samples[r], recording->count, self->fft.time, self->length);
         uwa_fft_forward(&self->fft);
         for (size_t i = 0; i < self->length; i++)
             self->fft.frequency[i] *= self->inverse[i];
         uwa_fft_inverse(&self->fft);
-        memcpy(self->delays.values + (k * recording->receivers + r) * self->length, self->fft.time,
-               self->length * sizeof *self->fft.time);
+        memcpy(self->delays.values + (k * recording->hydrophones + r) * self->length,
+               self->fft.time, self->length * sizeof *self->fft.time);
     }
 }
 
@@ -145,9 +145,9 @@ static size_t follow(uwa_sounder *self, size_t periods)
     uwa_delays_find(delays);
     double noise = 0;
     for (size_t t = 0; t < delays->taps; t++)
-        noise += delays->power[t] > 0 ? delays->noise * (double)delays->receivers : 0;
+        noise += delays->power[t] > 0 ? delays->noise * (double)delays->hydrophones : 0;
     const double least =
-        2 * noise + 0.01 * uwa_sum(delays->power, delays->taps) * (double)delays->receivers;
+        2 * noise + 0.01 * uwa_sum(delays->power, delays->taps) * (double)delays->hydrophones;
     uwa_kalman filter = uwa_kalman_start(&motion);
     double lead = 0; /* of the true phase over the filter's */
     size_t heard = 0;
@@ -184,12 +184,12 @@ static void refine(uwa_sounder *self)
 static void allocate(uwa_sounder *self, size_t periods)
 {
     uwa_pool *pool = &self->scratch;
-    const size_t receivers = self->recording.receivers;
+    const size_t hydrophones = self->recording.hydrophones;
     uwa_pool_release(pool);
     *pool = (uwa_pool){0};
     self->delays =
-        (uwa_delays){.values = UWA_NEW(pool, uwa_complex, periods * receivers * self->length),
-                     .receivers = receivers,
+        (uwa_delays){.values = UWA_NEW(pool, uwa_complex, periods * hydrophones * self->length),
+                     .hydrophones = hydrophones,
                      .taps = self->length,
                      .power = UWA_NEW(pool, float, self->length),
                      .sorted = UWA_NEW(pool, float, self->length)};
@@ -203,13 +203,13 @@ uwa_status uwa_sounder_measure(uwa_sounder *sounder, const uwa_probe_recording *
                                uwa_sounding *sounding, uwa_error *error)
 {
     uwa_sounder *self = sounder;
-    if (recording->receivers < 1 || recording->receivers > MAX_RECEIVERS ||
+    if (recording->hydrophones < 1 || recording->hydrophones > MAX_HYDROPHONES ||
         !(recording->carrier > 0) || !(fabs(recording->stretch) < 0.1) ||
         !(fabs(recording->start) <= (double)recording->count))
         return UWA_FAIL(
             error, UWA_ERROR_ARGUMENT,
-            "a sounding takes 1 to %d receivers, a carrier, and a start within the recording",
-            MAX_RECEIVERS);
+            "a sounding takes 1 to %d hydrophones, a carrier, and a start within the recording",
+            MAX_HYDROPHONES);
 
     /* The first period and the last two are left out: their echoes do not wrap around. */
     self->recording = *recording;

@@ -10,9 +10,9 @@ std::vector<T> pass(uwa_channel *channel, const std::vector<T> &in, size_t piece
 {
     const uwa_channel_info &info = *uwa_channel_get_info(channel);
     std::vector<T> out;
-    std::vector<T> rooms(info.receivers * piece);
-    std::vector<void *> to(info.receivers);
-    for (size_t r = 0; r < info.receivers; r++)
+    std::vector<T> rooms(info.hydrophones * piece);
+    std::vector<void *> to(info.hydrophones);
+    for (size_t r = 0; r < info.hydrophones; r++)
         to[r] = &rooms[r * piece];
     for (size_t taken = 0, consumed = 0; taken < in.size(); taken += consumed) {
         const std::vector<const void *> from(info.transmitters, &in[taken]);
@@ -36,7 +36,7 @@ inline complexes responses_of(uwa_channel *channel, size_t count, uint64_t time 
                               uint64_t step = 1)
 {
     const uwa_channel_info &info = *uwa_channel_get_info(channel);
-    complexes values(count * info.receivers * info.transmitters * info.taps);
+    complexes values(count * info.hydrophones * info.transmitters * info.taps);
     uwa_channel_responses(channel, time, step, count, values.data());
     return values;
 }

@@ -131,13 +131,13 @@ class Channel:
         """Each arrival's delay in samples, and its gain: the root mean square, if it varies."""
         return list(self._channel.paths())
 
-    def set_motion(self, speed: float, swell: float = 0.0, period: float = 8.0) -> None:
-        """From now on the source closes at speed + swell sin(2 pi t / period), in m/s."""
-        self._channel.set_motion(speed, swell, period)
+    def set_motion(self, speed: float, swell: float = 0.0, swell_period: float = 8.0) -> None:
+        """From now on the source closes at speed + swell sin(2 pi t / swell_period), in m/s."""
+        self._channel.set_motion(speed, swell, swell_period)
 
-    def set_doppler(self, hertz: float) -> None:
+    def set_doppler(self, doppler: float) -> None:
         """Changes the spec's `doppler` from now on."""
-        self._channel.set_doppler(hertz)
+        self._channel.set_doppler(doppler)
 
     def response(self, time: int = 0) -> NDArray[np.complex64]:
         """The true taps at an output sample, as [hydrophone][transmitter][tap] if several."""

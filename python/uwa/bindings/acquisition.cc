@@ -29,20 +29,20 @@ py::list detect(const array<uwa_complex> &samples, const array<uwa_complex> &ref
                 size_t window, double carrier, double band, double max_stretch, double max_offset,
                 float threshold)
 {
-    const size_t receivers = samples.shape(0);
+    const size_t hydrophones = samples.shape(0);
     const auto count = py::ssize_t(samples.shape(1));
     const uwa_detector_config config{reference.data(), size_t(reference.size()),
-                                     receivers,        window,
+                                     hydrophones,      window,
                                      carrier,          band,
                                      max_stretch,      max_offset,
                                      threshold};
     const auto detector = kernel::create(uwa_detector_create, &config);
     const auto length = py::ssize_t(uwa_detector_length(detector.get()));
-    std::vector<uwa_complex> block(receivers * length);
-    std::vector<const uwa_complex *> rows(receivers);
+    std::vector<uwa_complex> block(hydrophones * length);
+    std::vector<const uwa_complex *> rows(hydrophones);
     py::list found;
     for (py::ssize_t start = -py::ssize_t(window) - reference.size() / 8; start < count;) {
-        for (size_t r = 0; r < receivers; r++) {
+        for (size_t r = 0; r < hydrophones; r++) {
             rows[r] = block.data() + r * length;
             for (py::ssize_t m = 0, at = start; m < length; m++, at++)
                 block[r * length + m] = at >= 0 && at < count ? samples.data()[r * count + at] : 0;

@@ -121,9 +121,12 @@ void bind_algebra(py::module_ &module)
                 return uwa_field_log(self.field.get(), element);
             },
             "element"_a, "-1 for 0.")
-        .def("multiply", [](const native_field &self, unsigned a, unsigned b) {
-            return uwa_field_multiply(self.field.get(), a, b);
-        });
+        .def(
+            "multiply",
+            [](const native_field &self, unsigned a, unsigned b) {
+                return uwa_field_multiply(self.field.get(), a, b);
+            },
+            "a"_a, "b"_a);
     py::class_<native_reed_solomon>(module, "ReedSolomon")
         .def(py::init<const gr::uwa::code_definition &>())
         .def("checks", &native_reed_solomon::checks)

@@ -90,9 +90,9 @@ void bind_channel_block(py::module_ &module)
                               band, speed, swell, swell_period, doppler, hydrophones.value_or(0),
                               transmitters.value_or(0), gain_output, soft_output, length, seed});
     };
-    const auto set_doppler = [](channel &self, maybe hertz) {
-        if (hertz)
-            self.set_doppler(*hertz);
+    const auto set_doppler = [](channel &self, maybe doppler) {
+        if (doppler)
+            self.set_doppler(*doppler);
     };
     block_class<channel>(module, "channel",
                          "Passes a stream through a channel model, and adds noise.")
@@ -107,8 +107,8 @@ void bind_channel_block(py::module_ &module)
         .def("set_snr_db", &channel::set_snr_db, "snr_db"_a)
         .def("set_ebn0_db", &channel::set_ebn0_db, "ebn0_db"_a)
         .def("set_speed", &channel::set_speed, "speed"_a)
-        .def("set_swell", &channel::set_swell, "swell"_a, "period"_a = usual.swell_period)
-        .def("set_doppler", set_doppler, "hertz"_a, "None changes nothing.")
+        .def("set_swell", &channel::set_swell, "swell"_a, "swell_period"_a = usual.swell_period)
+        .def("set_doppler", set_doppler, "doppler"_a, "None changes nothing.")
         .def("noise_power", &channel::noise_power);
 }
 

@@ -20,15 +20,15 @@ public:
     py::dict describe() const
     {
         const auto steady = d_info.steady == UWA_FOREVER ? INFINITY : double(d_info.steady);
-        return py::dict("spec"_a = d_info.spec, "signal"_a = kernel::signal_names[d_info.signal],
-                        "sample_rate"_a = d_info.sample_rate, "carrier"_a = d_info.carrier,
-                        "transmitters"_a = d_info.transmitters, "hydrophones"_a = d_info.receivers,
-                        "taps"_a = d_info.taps, "tail"_a = d_info.tail,
-                        "is_random"_a = d_info.is_random, "steady"_a = steady,
-                        "has_white_noise"_a = d_info.has_white_noise, "lowest"_a = d_info.lowest,
-                        "highest"_a = d_info.highest, "duration"_a = d_info.duration,
-                        "flip_chance"_a = uwa_channel_flip_chance(get()),
-                        "erasure_chance"_a = uwa_channel_erasure_chance(get()));
+        return py::dict(
+            "spec"_a = d_info.spec, "signal"_a = kernel::signal_names[d_info.signal],
+            "sample_rate"_a = d_info.sample_rate, "carrier"_a = d_info.carrier,
+            "transmitters"_a = d_info.transmitters, "hydrophones"_a = d_info.hydrophones,
+            "taps"_a = d_info.taps, "tail"_a = d_info.tail, "is_random"_a = d_info.is_random,
+            "steady"_a = steady, "has_white_noise"_a = d_info.has_white_noise,
+            "lowest"_a = d_info.lowest, "highest"_a = d_info.highest,
+            "duration"_a = d_info.duration, "flip_chance"_a = uwa_channel_flip_chance(get()),
+            "erasure_chance"_a = uwa_channel_erasure_chance(get()));
     }
 
     uwa_channel *get() const { return d_channel.get(); }
@@ -44,7 +44,7 @@ public:
 
     array<uwa_complex> responses(uint64_t time, uint64_t step, size_t count) const
     {
-        array<uwa_complex> values({count, d_info.receivers, d_info.transmitters, d_info.taps});
+        array<uwa_complex> values({count, d_info.hydrophones, d_info.transmitters, d_info.taps});
         uwa_channel_responses(get(), time, step, count, values.mutable_data());
         return values;
     }
@@ -83,10 +83,10 @@ private:
         const size_t count = in.size() / d_info.transmitters;
         const size_t room = count + count / 32 + d_info.taps + 4096;
         std::vector<const void *> from(d_info.transmitters);
-        std::vector<void *> to(d_info.receivers);
+        std::vector<void *> to(d_info.hydrophones);
         py::list pieces;
         for (size_t taken = 0, made = room; made == room;) {
-            array<T> out({d_info.receivers, room});
+            array<T> out({d_info.hydrophones, room});
             for (size_t t = 0; t < from.size(); t++)
                 from[t] = in.data() + t * count + taken;
             for (size_t r = 0; r < to.size(); r++)
@@ -170,8 +170,7 @@ void bind_channel(py::module_ &module)
         .def("llr", &native_channel::llr)
         .def("limits", &native_channel::limits)
         .def("process", &native_channel::process);
-    module.def("takes_bits",
-               [](const std::string &spec) { return uwa_channel_takes_bits(spec.c_str()); });
+    module.def("takes_bits", kernel::takes_bits);
     module.def("band_power", band_power);
     py::class_<native_power_meter>(module, "PowerMeter",
                                    "A waveform's mean power while it is on, and its peak.")

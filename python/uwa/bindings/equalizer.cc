@@ -65,9 +65,9 @@ public:
     {
         const uwa_burst_shape &shape = info().shape;
         const size_t length = uwa_burst_samples(&shape);
-        const uwa_complex *all = sized(samples, shape.receivers * length, "samples");
+        const uwa_complex *all = sized(samples, shape.hydrophones * length, "samples");
         std::vector<const uwa_complex *> rows;
-        for (size_t r = 0; r < shape.receivers; r++)
+        for (size_t r = 0; r < shape.hydrophones; r++)
             rows.push_back(all + r * length);
         const bool *flags = sized(std::optional(known), shape.symbols, "known");
         const std::vector<uint8_t> mask(flags, flags + shape.symbols);
@@ -75,9 +75,9 @@ public:
                               &constellation.get(),
                               mask.data(),
                               sized(known_values, shape.symbols, "known"),
-                              sized(noise_power, shape.receivers, "noise_power"),
-                              {sized(response, shape.receivers * shape.taps, "response"), 1,
-                               shape.receivers, 1, shape.taps},
+                              sized(noise_power, shape.hydrophones, "noise_power"),
+                              {sized(response, shape.hydrophones * shape.taps, "response"), 1,
+                               shape.hydrophones, 1, shape.taps},
                               0,
                               nullptr,
                               nullptr,

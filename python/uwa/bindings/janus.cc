@@ -1,6 +1,6 @@
-#include "janus.h"
-
 #include "bindings.h"
+
+#include <gnuradio/uwa/janus.h>
 
 namespace
 {

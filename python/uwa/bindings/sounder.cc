@@ -24,7 +24,7 @@ py::dict measure_probe(unsigned order, const array<uwa_complex> &samples, double
     kernel::call(uwa_sounder_measure, sounder.get(), &recording, &found);
     const uwa_response &response = found.response;
     return py::dict("response"_a = array<uwa_complex>(
-                        {response.segments, response.receivers, response.taps}, response.values),
+                        {response.segments, response.hydrophones, response.taps}, response.values),
                     "advance"_a = array<double>(py::ssize_t(response.segments), found.advance),
                     "start"_a = found.start, "snr"_a = found.snr,
                     "delay_spread"_a = found.delay_spread, "echo_length"_a = found.echo_length,

@@ -102,7 +102,7 @@ public:
         config.equalizer = equalizer.c_str();
         config.taps = taps;
         config.samples_per_symbol = samples_per_symbol;
-        config.receivers = hydrophones;
+        config.hydrophones = hydrophones;
         config.segments = segments;
         config.pulse = pulse.empty() ? nullptr : pulse.data();
         config.pulse_length = pulse.size();
@@ -173,7 +173,7 @@ private:
                 py::ssize_t(d_frame.codewords * uwa_codec_get_info(d_codec.get())->k),
                 d_result.message);
         if (has_estimate) {
-            result["response"] = symbols({taps.segments, taps.receivers, taps.taps}, taps.values);
+            result["response"] = symbols({taps.segments, taps.hydrophones, taps.taps}, taps.values);
             result["noise_power"] =
                 array<float>(py::ssize_t(d_hydrophones), d_result.channel.noise_power);
         }

@@ -36,7 +36,7 @@ class Bench:
         self,
         name: str,
         code: str,
-        ebn0: Sequence[float],
+        ebn0_db: Sequence[float],
         share: float,
         channel: str = "awgn",
         equalizer: str = "",
@@ -47,8 +47,8 @@ class Bench:
         A point that runs out of time has fewer errors, or with none only an upper bound.
         """
         left = self.seconds - (time.monotonic() - self.start)
-        per_point = max(share * left / len(ebn0), 1e-3)
-        settings = plan.make_settings(ebn0, max_seconds=per_point, seed=self.seed, **choices)
+        per_point = max(share * left / len(ebn0_db), 1e-3)
+        settings = plan.make_settings(ebn0_db, max_seconds=per_point, seed=self.seed, **choices)
         results, links = plan.plan(code, channel, equalizer, settings)
         sweep.complete(
             results, links, self.workers, lambda curve, point: self.show(curve, point, settings)

@@ -20,7 +20,7 @@ def open_workers(jobs: Optional[int], scheduler: Optional[str]) -> "contextlib.c
 
 def simulate(
     code: plan.Specs,
-    ebn0: plan.Ebn0,
+    ebn0_db: plan.Ebn0,
     channel: plan.Specs = "awgn",
     equalizer: plan.Specs = "",
     *,
@@ -32,12 +32,12 @@ def simulate(
 ) -> Results:
     """Measures a curve for each combination of the codes, channels and equalisers.
 
-    `ebn0` is in dB: a number, several, or text such as "0:4:0.5". The settings are those of
+    `ebn0_db` is a number, several, or text such as "0:4:0.5". The settings are those of
     `uwa ber`: modulation, hard, quantize, estimate, frame_errors, max_frames, max_seconds,
     target_ber, target_fer and seed. `resume` goes on from earlier results. `watch(curve, point)` is
     called whenever a point has grown. Ctrl-C returns what was counted, with `complete` false.
     """
-    results, links = plan.plan(code, channel, equalizer, plan.make_settings(ebn0, **settings))
+    results, links = plan.plan(code, channel, equalizer, plan.make_settings(ebn0_db, **settings))
     if resume is not None:
         plan.resume(results, resume, "those results")
     with open_workers(jobs, scheduler) as workers, contextlib.suppress(KeyboardInterrupt):

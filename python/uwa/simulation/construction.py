@@ -81,7 +81,7 @@ def code_for(n: int, k: Optional[int], matching: Optional[str]) -> str:
 
 def construct(
     n: int,
-    ebn0: float,
+    ebn0_db: float,
     channel: str = "awgn",
     equalizer: str = "",
     *,
@@ -95,11 +95,11 @@ def construct(
 ) -> Construction:
     """Ranks a polar code's sub-channels behind the equaliser's first pass.
 
-    `k`, by default half of `n`, tells what noise `ebn0` means. The settings are modulation,
+    `k`, by default half of `n`, tells what noise `ebn0_db` means. The settings are modulation,
     estimate and seed. `watch(done, wanted)` follows the frames. Ctrl-C returns what those so far
     show.
     """
-    survey = Survey(code_for(n, k, matching), ebn0, channel, equalizer, frames, **settings)
+    survey = Survey(code_for(n, k, matching), ebn0_db, channel, equalizer, frames, **settings)
     with open_workers(jobs, scheduler) as workers, contextlib.suppress(KeyboardInterrupt):
         survey.advance(workers, watch or (lambda done, wanted: None))
     if not survey.frames:

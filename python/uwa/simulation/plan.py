@@ -37,12 +37,16 @@ def _parse_range(text: str) -> list[float]:
     return [float(start + index * step) for index in range(count)]
 
 
-def parse_ebn0(ebn0: Ebn0) -> tuple[float, ...]:
+def parse_ebn0(ebn0_db: Ebn0) -> tuple[float, ...]:
     """Values in dB, from numbers or from text: a comma list of values and start:stop:step."""
-    if isinstance(ebn0, str):
-        values = [value for part in ebn0.split(",") if part.strip() for value in _parse_range(part)]
+    if isinstance(ebn0_db, str):
+        values = [
+            value for part in ebn0_db.split(",") if part.strip() for value in _parse_range(part)
+        ]
     else:
-        values = np.fromiter(ebn0 if isinstance(ebn0, Iterable) else [ebn0], float).tolist()
+        values = np.fromiter(
+            ebn0_db if isinstance(ebn0_db, Iterable) else [ebn0_db], float
+        ).tolist()
     if not 1 <= len(values) <= MAX_POINTS:
         raise ValueError(
             f"Eb/N0 is {'too long' if values else 'empty'}: give 1 to {MAX_POINTS} values"
@@ -60,7 +64,7 @@ def _check_count(name: str, value: Any, least: int, most: int = MAX_COUNT) -> in
 
 
 def make_settings(
-    ebn0: Ebn0,
+    ebn0_db: Ebn0,
     *,
     modulation: str = "bpsk",
     hard: bool = False,
@@ -91,7 +95,7 @@ def make_settings(
         max_frames = round(min(max(_USUAL_MAX_FRAMES, to_target), MAX_COUNT))
     bits = _native.Constellation(modulation.replace("-", "")).bits
     return Settings(
-        ebn0_list=parse_ebn0(ebn0),
+        ebn0_list=parse_ebn0(ebn0_db),
         modulation=next(name for name in MODULATIONS if _native.Constellation(name).bits == bits),
         quantize=int(hard) if quantize is None else _check_count("quantize", quantize, 1, 16),
         estimate=estimate or None,

@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     uwa_colored source;
     bool is_real;
-    size_t receivers;
+    size_t hydrophones;
     stream streams[UWA_MAX_STREAMS];
 } ambient;
 
@@ -76,11 +76,11 @@ static uwa_status init(void *object, const uwa_channel_setup *setup, uwa_error *
     UWA_TRY(uwa_channel_need_rate(setup, "a spectrum", error));
     UWA_TRY(uwa_channel_need_carrier(setup, "a spectrum", error));
     self->is_real = setup->config.signal == UWA_SIGNAL_PASSBAND;
-    self->receivers = setup->config.receivers;
+    self->hydrophones = setup->config.hydrophones;
     const size_t length =
         setup->config.signal == UWA_SIGNAL_SYMBOLS ? SYMBOL_STRETCH : WAVEFORM_STRETCH;
     uwa_colored_init(&self->source, length, setup->spec->options.isa, setup->pool);
-    for (size_t r = 0; r < self->receivers; r++)
+    for (size_t r = 0; r < self->hydrophones; r++)
         self->streams[r].stretch = UWA_NEW(setup->pool, uwa_complex, length + UWA_COLORED_OVERLAP);
     if (setup->pool->failed)
         return UWA_OUT_OF_MEMORY(error);
@@ -96,7 +96,7 @@ static void release(void *object)
 static void reset(void *object, uint64_t seed)
 {
     ambient *self = object;
-    for (size_t r = 0; r < self->receivers; r++) {
+    for (size_t r = 0; r < self->hydrophones; r++) {
         self->streams[r].seed = uwa_splitmix64(&seed);
         self->streams[r].time = 0;
     }

@@ -31,7 +31,7 @@ static const uwa_param params[] = {
 typedef struct {
     double index, max_variance;
     float scale;
-    size_t floats, receivers;
+    size_t floats, hydrophones;
     uwa_random gaussian[UWA_MAX_STREAMS], variance[UWA_MAX_STREAMS];
 } impulsive;
 
@@ -78,14 +78,14 @@ static uwa_status init(void *object, const uwa_channel_setup *setup, uwa_error *
     self->scale =
         values[PARAM_LEVEL].number == LEVEL_POWER ? (float)(1 / sqrt(mean_variance(self))) : 1;
     self->floats = uwa_signal_item_size(setup->config.signal) / sizeof(float);
-    self->receivers = setup->config.receivers;
+    self->hydrophones = setup->config.hydrophones;
     return UWA_OK;
 }
 
 static void reset(void *object, uint64_t seed)
 {
     impulsive *self = object;
-    for (size_t r = 0; r < self->receivers; r++) {
+    for (size_t r = 0; r < self->hydrophones; r++) {
         uwa_random_seed(&self->gaussian[r], seed, 2 * r);
         uwa_random_seed(&self->variance[r], seed, 2 * r + 1);
     }

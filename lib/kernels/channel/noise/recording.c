@@ -21,7 +21,7 @@ static const uwa_param params[] = {
 };
 
 typedef struct {
-    size_t floats, receivers;
+    size_t floats, hydrophones;
     float *loop; /* [length][floats] */
     size_t length;
     float scale;
@@ -136,7 +136,7 @@ static uwa_status init(void *object, const uwa_channel_setup *setup, uwa_error *
     const double rate = *(const double *)rates->data;
     UWA_TRY(check_recording(config, samples, rate, error));
     self->floats = uwa_signal_item_size(config->signal) / sizeof(float);
-    self->receivers = config->receivers;
+    self->hydrophones = config->hydrophones;
     self->length = (size_t)fmin((double)samples->count * config->sample_rate / rate, MAX_SAMPLES);
     self->loop = UWA_NEW(setup->pool, float, self->length * self->floats);
     if (!self->loop)
@@ -149,9 +149,9 @@ static uwa_status init(void *object, const uwa_channel_setup *setup, uwa_error *
 static void reset(void *object, uint64_t seed)
 {
     recording *self = object;
-    for (size_t r = 0; r < self->receivers; r++)
+    for (size_t r = 0; r < self->hydrophones; r++)
         self->places[r] =
-            (size_t)((seed % self->length + r * self->length / self->receivers) % self->length);
+            (size_t)((seed % self->length + r * self->length / self->hydrophones) % self->length);
 }
 
 static void add_noise(void *object, size_t receiver, float sigma, float *out, size_t count)

@@ -85,7 +85,7 @@ static void responses(void *object, uint64_t time, uint64_t step, size_t count, 
     replay *self = object;
     const uwa_channel_info *info = self->info;
     for (size_t i = 0; i < count; i++, time += step)
-        for (size_t r = 0; r < info->receivers; r++, values += info->taps) {
+        for (size_t r = 0; r < info->hydrophones; r++, values += info->taps) {
             const double output = (double)time * self->filter_rate / info->sample_rate;
             uwa_snapshots_response(&self->filter, r, output,
                                    self->on_symbols ? values : self->measured);
@@ -99,7 +99,7 @@ static void add_tap(replay *self, const uwa_record *record, const uwa_complex *m
                     uwa_complex weight, size_t tap)
 {
     for (size_t s = 0; s < record->snapshots; s++)
-        for (size_t r = 0; r < self->filter.receivers; r++)
+        for (size_t r = 0; r < self->filter.hydrophones; r++)
             *uwa_snapshots_tap(&self->filter, s, r, tap) +=
                 weight * measured[(s * record->elements + r) * record->taps];
 }
@@ -128,13 +128,13 @@ static void take_snapshots(replay *self, const uwa_record *record, size_t first_
 static double describe(const replay *self, uwa_path *paths, uwa_channel_info *info)
 {
     const uwa_snapshots *filter = &self->filter;
-    const double responses_seen = (double)(filter->count * filter->receivers);
+    const double responses_seen = (double)(filter->count * filter->hydrophones);
     double energy = 0;
     double change = 0;
     for (size_t tap = 0; tap < filter->taps; tap++) {
         double power = 0;
         for (size_t s = 0; s < filter->count; s++)
-            for (size_t r = 0; r < filter->receivers; r++) {
+            for (size_t r = 0; r < filter->hydrophones; r++) {
                 const uwa_complex value = *uwa_snapshots_tap(filter, s, r, tap);
                 power += uwa_power(value) / responses_seen;
                 change += s ? uwa_power(value - *uwa_snapshots_tap(filter, s - 1, r, tap)) /
@@ -159,11 +159,11 @@ static uwa_status init_filter(replay *self, const uwa_channel_setup *setup,
     const double span = (double)(record->taps - 1) * self->filter_rate / record->delay_rate;
     self->filter = (uwa_snapshots){
         .count = record->snapshots,
-        .receivers = setup->config.receivers,
+        .hydrophones = setup->config.hydrophones,
         .taps = self->on_symbols ? (size_t)span + (size_t)2 * UWA_PULSE_REACH : record->taps,
         .is_cubic = record->is_cubic,
         .step = record->snapshot_rate / self->filter_rate};
-    if ((double)record->snapshots * (double)(self->filter.receivers * self->filter.taps) >
+    if ((double)record->snapshots * (double)(self->filter.hydrophones * self->filter.taps) >
         MAX_VALUES)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
                         "replay: the snapshots hold over %d taps in all: use fewer hydrophones",
@@ -198,11 +198,11 @@ static uwa_status check_choices(const replay *self, const uwa_channel_setup *set
     if (config.transmitters > 1)
         return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED, "replay has one transmitter, not %zu",
                         config.transmitters);
-    if (first_element + config.receivers > record->elements)
+    if (first_element + config.hydrophones > record->elements)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
                         "replay: the file has the hydrophones 0 to %zu, and not %zu: lower element "
                         "or hydrophones",
-                        record->elements - 1, first_element + config.receivers - 1);
+                        record->elements - 1, first_element + config.hydrophones - 1);
     if (self->chosen_start >= info->duration)
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
                         "replay: start is in seconds, and must be below the channel's %.4g, not %g",

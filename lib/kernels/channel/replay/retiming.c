@@ -67,7 +67,7 @@ uwa_status uwa_retiming_init_down(uwa_retiming *self, const uwa_channel_setup *s
     const uwa_channel_config *config = &setup->config;
     const bool is_real = config->signal == UWA_SIGNAL_PASSBAND;
     const uwa_band whole = uwa_band_of_samples(config);
-    keep_elements(self, record, first_element, config->receivers, setup->pool);
+    keep_elements(self, record, first_element, config->hydrophones, setup->pool);
     self->sample_rate = config->sample_rate;
     self->zero = is_real ? 0 : config->carrier;
     self->band =

@@ -25,7 +25,7 @@ static const uwa_complex *weigh(const uwa_snapshots *self, double output, float 
     const bool is_over = wanted > last + (double)(self->taps + 1) * self->step;
     for (size_t i = 0; i < SUPPORT; i++)
         weights[i] = is_over ? 0 : self->is_cubic ? cubic[i] : linear[i];
-    return self->rows + row * self->receivers * self->taps;
+    return self->rows + row * self->hydrophones * self->taps;
 }
 
 static size_t process(void *object, const void *const *in, size_t in_count, size_t *consumed,
@@ -38,12 +38,12 @@ static size_t process(void *object, const void *const *in, size_t in_count, size
     for (size_t m = 0; m < count; m++) {
         float weights[SUPPORT];
         const uwa_complex *rows = weigh(self, (double)(self->history.count - count + m), weights);
-        for (size_t r = 0; r < self->receivers; r++) {
+        for (size_t r = 0; r < self->hydrophones; r++) {
             uwa_complex sum = 0;
             for (size_t i = 0; i < SUPPORT; i++)
                 if (weights[i] != 0)
                     sum += weights[i] * uwa_dot(window + m,
-                                                rows + (i * self->receivers + r) * self->taps,
+                                                rows + (i * self->hydrophones + r) * self->taps,
                                                 self->taps);
             ((uwa_complex *)out[r])[m] = sum;
         }
@@ -64,9 +64,9 @@ static size_t padding(const void *object)
 void uwa_snapshots_init(uwa_snapshots *self, uwa_pipeline *pipeline, uwa_pool *pool)
 {
     static const uwa_stage_type stage = {restart, process, padding};
-    self->rows = UWA_NEW(pool, uwa_complex, (self->count + 2) * self->receivers * self->taps);
+    self->rows = UWA_NEW(pool, uwa_complex, (self->count + 2) * self->hydrophones * self->taps);
     uwa_history_init(&self->history, 1, sizeof(uwa_complex), self->taps - 1, pool);
-    uwa_pipeline_append(pipeline, &stage, self, self->receivers, sizeof(uwa_complex), pool);
+    uwa_pipeline_append(pipeline, &stage, self, self->hydrophones, sizeof(uwa_complex), pool);
 }
 
 /* Solves c[n - 1] + 4 c[n] + c[n + 1] = 6 h[n] in place, with c = h at both ends. */
@@ -85,7 +85,7 @@ static void fit_spline(uwa_complex *c, size_t count, size_t size)
 
 void uwa_snapshots_fit(uwa_snapshots *self, float scale)
 {
-    const size_t size = self->receivers * self->taps;
+    const size_t size = self->hydrophones * self->taps;
     uwa_complex *first = self->rows + size;
     uwa_complex *after = first + self->count * size;
     for (uwa_complex *tap = first; tap < after; tap++)
@@ -107,5 +107,5 @@ void uwa_snapshots_response(const uwa_snapshots *self, size_t receiver, double o
     for (size_t i = 0; i < SUPPORT; i++)
         for (size_t tap = 0; tap < self->taps; tap++)
             response[self->taps - 1 - tap] +=
-                weights[i] * rows[(i * self->receivers + receiver) * self->taps + tap];
+                weights[i] * rows[(i * self->hydrophones + receiver) * self->taps + tap];
 }

@@ -9,10 +9,10 @@
 #include "channel/history.h"
 
 typedef struct {
-    size_t count, receivers, taps;
+    size_t count, hydrophones, taps;
     bool is_cubic;      /* a natural spline, and else straight lines */
     double start, step; /* in snapshots */
-    uwa_complex *rows;  /* [count + 2][receivers][taps], with the latest tap first */
+    uwa_complex *rows;  /* [count + 2][hydrophones][taps], with the latest tap first */
     uwa_history history;
 } uwa_snapshots;
 
@@ -23,7 +23,7 @@ void uwa_snapshots_init(uwa_snapshots *self, uwa_pipeline *pipeline, uwa_pool *p
 static inline uwa_complex *uwa_snapshots_tap(const uwa_snapshots *self, size_t snapshot,
                                              size_t receiver, size_t tap)
 {
-    return self->rows + ((snapshot + 1) * self->receivers + receiver + 1) * self->taps - 1 - tap;
+    return self->rows + ((snapshot + 1) * self->hydrophones + receiver + 1) * self->taps - 1 - tap;
 }
 
 /* Multiplies the taps by `scale`, and turns them into the coefficients of their curves. */

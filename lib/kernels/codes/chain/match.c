@@ -10,15 +10,19 @@
 enum { MAX_BITS = 1 << 22, MAX_MULTIPLE = 8 };
 
 /* A first stage that can be any length is made to fill one frame of the second. */
-static void fill_second(const uwa_codec_family *const *families, const uwa_chain *chain)
+static uwa_status fill_second(const uwa_codec_family *const *families, const uwa_chain *chain,
+                              uwa_error *error)
 {
     const uwa_codec_family *first = families[chain->stages[0].family_index];
     uwa_spec second = chain->stages[1];
     uwa_codec *codec = NULL;
-    if (first->fill &&
-        uwa_codec_open(&codec, families[second.family_index], &second, NULL) == UWA_OK)
+    if (!first->fill)
+        return UWA_OK;
+    const uwa_status status = uwa_codec_open(&codec, families[second.family_index], &second, NULL);
+    if (status == UWA_OK)
         first->fill(&chain->stages[0], uwa_codec_get_info(codec)->k);
     uwa_codec_destroy(codec);
+    return status == UWA_ERROR_MEMORY ? UWA_OUT_OF_MEMORY(error) : UWA_OK;
 }
 
 /* A length that does not work, such as an odd one for two inputs, may work when doubled. */
@@ -34,6 +38,8 @@ static uwa_status open_stage(uwa_chain_stage *stage, uwa_spec *spec, const uwa_c
         if (fits)
             stage->family->fit(spec, outer->info, multiple * outer->coded);
         status = uwa_codec_open(&stage->codec, stage->family, spec, multiple == 1 ? error : NULL);
+        if (status == UWA_ERROR_MEMORY)
+            return UWA_OUT_OF_MEMORY(error);
     }
     UWA_TRY(status);
     stage->info = uwa_codec_get_info(stage->codec);
@@ -76,7 +82,7 @@ uwa_status uwa_code_chain_match(uwa_code_chain *self, const uwa_codec_family *co
                                 const uwa_chain *chain, uwa_error *error)
 {
     size_t frames = 1;
-    fill_second(families, chain);
+    UWA_TRY(fill_second(families, chain, error));
     for (size_t i = 0; i < chain->count; i++) {
         uwa_chain_stage *stage = &self->stages[i];
         stage->family = families[chain->stages[i].family_index];
