@@ -60,6 +60,12 @@ def companion_file(family: Family) -> str:
         "flags": ["show_id", "python"],
         "parameters": [_field(family, param) for param in family.params],
         "value": f"${{ uwa.{family.identifier}({evaluated}) }}",
+        # Companion would take the spec's way to write a list, 1/0.6, for a division.
+        "asserts": [
+            f"${{ type({p.name}) is not float or not 'write a list in brackets, as [1, 0.6]' }}"
+            for p in family.params
+            if p.type == "list"
+        ],
         "templates": {
             "imports": "from gnuradio import uwa",
             "var_make": f"self.${{id}} = ${{id}} = uwa.{family.identifier}({written})",
@@ -67,6 +73,8 @@ def companion_file(family: Family) -> str:
         "documentation": f"{family.help} {use}{fields}",
         "file_format": 1,
     }
+    if not definition["asserts"]:
+        del definition["asserts"]
     return f"# {NOTICE}\n{yaml.safe_dump(definition, sort_keys=False, width=1000)}"
 
 

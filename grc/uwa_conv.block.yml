@@ -145,6 +145,9 @@ parameters:
   default: None
   hide: ${ 'part' if theta2 is None else 'none' }
 value: ${ uwa.conv(gen=gen, constraint=constraint, feedback=feedback, puncture=puncture, invert=invert, k=k, term=term, decoder=decoder, metric=metric, traceback=traceback, limit=limit, delta=delta, nodes=nodes, variant=variant, m=m, window=window, theta1=theta1, theta2=theta2) }
+asserts:
+- ${ type(constraint) is not float or not 'write a list in brackets, as [1, 0.6]' }
+- ${ type(invert) is not float or not 'write a list in brackets, as [1, 0.6]' }
 templates:
   imports: from gnuradio import uwa
   var_make: 'self.${id} = ${id} = uwa.conv(**{''gen'': ${gen}, ''constraint'': ${constraint}, ''feedback'': ${feedback}, ''puncture'': ${puncture}, ''invert'': ${invert}, ''k'': ${k}, ''term'': ''${term}'', ''decoder'': ''${decoder}'', ''metric'': ''${metric}'', ''traceback'': ${traceback}, ''limit'': ${limit}, ''delta'': ${delta}, ''nodes'': ${nodes}, ''variant'': ''${variant}'', ''m'': ${m}, ''window'': ${window}, ''theta1'': ${theta1}, ''theta2'': ${theta2}})'

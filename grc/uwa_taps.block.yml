@@ -77,6 +77,11 @@ parameters:
   default: None
   hide: ${ 'part' if correlation is None else 'none' }
 value: ${ uwa.taps(gain=gain, phase=phase, delay=delay, delay_ms=delay_ms, normalize=normalize, fading=fading, kfactor=kfactor, doppler=doppler, block=block, symbol_rate=symbol_rate, hydrophones=hydrophones, transmitters=transmitters, correlation=correlation) }
+asserts:
+- ${ type(gain) is not float or not 'write a list in brackets, as [1, 0.6]' }
+- ${ type(phase) is not float or not 'write a list in brackets, as [1, 0.6]' }
+- ${ type(delay) is not float or not 'write a list in brackets, as [1, 0.6]' }
+- ${ type(delay_ms) is not float or not 'write a list in brackets, as [1, 0.6]' }
 templates:
   imports: from gnuradio import uwa
   var_make: 'self.${id} = ${id} = uwa.taps(**{''gain'': ${gain}, ''phase'': ${phase}, ''delay'': ${delay}, ''delay_ms'': ${delay_ms}, ''normalize'': ''${normalize}'', ''fading'': ''${fading}'', ''kfactor'': ${kfactor}, ''doppler'': ${doppler}, ''block'': ${block}, ''symbol_rate'': ${symbol_rate}, ''hydrophones'': ${hydrophones}, ''transmitters'': ${transmitters}, ''correlation'': ${correlation}})'

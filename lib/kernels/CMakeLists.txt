@@ -14,7 +14,9 @@ target_compile_definitions(uwa-settings INTERFACE _XOPEN_SOURCE=700 UWA_VERSION=
 # No fused multiply-add, so that a loop rounds alike in its vector body and its scalar tail.
 target_compile_options(uwa-settings INTERFACE -fvisibility=hidden -ffp-contract=off -fno-math-errno
                        -fno-trapping-math -Wshadow -Wvla)
-if(NOT UWA_SANITIZE) # whose instrumentation GCC would take for conversions
+if(UWA_SANITIZE)
+    target_compile_definitions(uwa-settings INTERFACE UWA_INSTRUMENTED)
+else() # GCC would take a sanitizer's instrumentation for conversions
     target_compile_options(uwa-settings INTERFACE -Wconversion)
 endif()
 if(UWA_FUZZ)

@@ -13,7 +13,7 @@ import soundfile
 import yaml
 from companion import EXAMPLES, compile_example, run, run_until
 from conftest import ROOT
-from gnuradio import uwa
+from gnuradio import gr, uwa
 
 DEFINITIONS = [yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*.block.yml"))]
 
@@ -42,12 +42,30 @@ def test_every_block_has_a_companion_file():
     assert all(d["category"].startswith("[UWA]") and d["documentation"] for d in DEFINITIONS)
 
 
-def test_every_block_is_made_as_companion_writes_it():
-    """Each block with its defaults, and with each choice of each drop-down."""
+@pytest.fixture
+def platform():
     from gnuradio.grc.core.platform import Platform
 
-    platform = Platform(version="3.10", version_parts=("3", "10", "0"), prefs=None)
-    platform.build_library([str(ROOT / "grc"), "/usr/share/gnuradio/grc/blocks"])
+    made = Platform(version="3.10", version_parts=("3", "10", "0"), prefs=None)
+    stock = gr.prefs().get_string("grc", "global_blocks_path", "")
+    made.build_library([str(ROOT / "grc"), *stock.split(":")])
+    return made
+
+
+@pytest.mark.parametrize("gain, is_valid", [("[1, 0.6]", True), ("1/0.6", False)])
+def test_a_list_is_not_taken_for_a_division(platform, gain, is_valid):
+    graph = platform.make_flow_graph()
+    block = graph.new_block("uwa_taps")
+    for key, value in {"id": "paths", "gain": gain, "delay": "None"}.items():
+        block.params[key].set_value(value)
+    graph.rewrite()
+    block.validate()
+    assert block.is_valid() == is_valid
+    assert is_valid or "in brackets" in str(block.get_error_messages())
+
+
+def test_every_block_is_made_as_companion_writes_it(platform):
+    """Each block with its defaults, and with each choice of each drop-down."""
     pathlib.Path("file").touch()
     needed = {"path": "file", "framing": "uwa.Framing(training=99)"}
     files = {

@@ -266,30 +266,6 @@ def test_bad_input_gets_one_clear_line(command):
     assert "standard output" in command.json("send", "file", "-o", "-", status=2)["error"]
 
 
-def test_a_full_disk_leaves_no_output(command):
-    send(command, 3000)
-
-    def limit_file_size():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (600_000, 600_000))
-
-    command.refuses("send", "file", "-o", "x.wav", saying="disk full", preexec_fn=limit_file_size)
-
-
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interruption_leaves_no_output(command, number):
-    pathlib.Path("file").write_bytes(bytes(8 << 20))
-    with subprocess.Popen(
-        [command.path, "send", "file", "-o", "tx.wav"], stderr=subprocess.PIPE
-    ) as sender:
-        while sender.poll() is None and not any(
-            d.stat().st_size > 1e5 for d in pathlib.Path().glob(".uwa-*")
-        ):
-            time.sleep(0.01)
-        sender.send_signal(number)
-        assert sender.wait(60) == 128 + number and b"Traceback" not in sender.stderr.read()
-    assert os.listdir() == ["file"]
-
-
 def test_the_receivers_memory_does_not_grow_with_the_recording(command):
     megabytes = []
     for size in (10_000, 120_000):

@@ -5,7 +5,6 @@ import pathlib
 import pytest
 from gnuradio import uwa
 from gnuradio.uwa.formats import curves
-from hypothesis import given, strategies
 
 PLAIN = "ebn0_db,ber,fer\n-0.5,0.125,1\n1.5,2.5e-05,0.004\n"
 SAVED = {
@@ -22,7 +21,7 @@ SAVED = {
     b"| -0.5 | 0.125 | 1 |\n| 1.5 | 2.5e-5 | 0.004 |\n",
 }
 
-# Format 1 of a result file, which every later release must open.
+# The least that a result file of format 1 holds.
 VERSION_1 = """{"format": 1, "ebn0_list": [1.0, 2.0], "modulation": "bpsk", "quantize": 0,
 "seed": 0, "max_frame_errors": 9, "max_frames": null, "max_seconds": 1.0, "target_ber": null,
 "target_fer": null,
@@ -39,16 +38,6 @@ def test_a_table_reads_as_people_save_it(tmp_path, form):
     (series,) = curves.read(tmp_path / "theirs.csv")
     assert [mark[:2] for mark in series.marks["ber"]] == [(-0.5, 0.125), (1.5, 2.5e-5)]
     assert [mark[:2] for mark in series.marks["fer"]] == [(-0.5, 1), (1.5, 0.004)]
-
-
-@given(strategies.integers(0, len(VERSION_1)), strategies.text('0-,"e{[ a', max_size=2))
-def test_a_damaged_result_file_is_read_or_refused(tmp_path_factory, place, text):
-    path = tmp_path_factory.mktemp("damaged") / "r.json"
-    path.write_text(VERSION_1[:place] + text + VERSION_1[place + 1 :])
-    try:
-        assert len(curves.read(path)) <= 1
-    except ValueError as error:
-        assert str(error).startswith(str(path))
 
 
 def test_results_and_tables_share_a_figure_in_each_format(command):

@@ -7,8 +7,9 @@ import pmt
 from gnuradio import gr
 
 from . import _native, ends
+from .arrays.modem import Modem
 from .code import Code
-from .formats import files, radio
+from .formats import files, radio, sound
 from .messages import MessageSink
 from .transfer import Unfinished, file_receiver, file_sender
 
@@ -41,10 +42,12 @@ def send(
     if baseband and device is not None:
         raise ValueError("a sound card cannot play a radio's samples: write a .wav beside it")
     silence_s = 0 if device is None else ends.CARD_SILENCE_S
-    modem = _native.modem_tx(
-        profile, code and Code(code), baseband=baseband, silence_s=silence_s, **settings
-    )
+    code = code and Code(code)
+    modem = _native.modem_tx(profile, code, baseband=baseband, silence_s=silence_s, **settings)
     sender = file_sender(path, packet_size=modem.max_payload(), redundancy=redundancy)
+    if output is not None and not baseband:
+        full_packet = Modem(profile, code, **settings).send(bytes(modem.max_payload()))
+        sound.check_room(output, (sender.packets - 1) * full_packet.size)
     graph, rate = gr.top_block(), modem.sample_rate()
     graph.msg_connect(sender, "pdus", modem, "pdus")
     samples = ends.play(

@@ -151,6 +151,8 @@ def propagate(
             raise ValueError("the noise needs a level: give an SNR")
         if math.isfinite(passage.info["lowest"]):
             passage.check_band()
+        subtype = recording.subtype if recording.subtype in sound.SUBTYPES else "PCM_16"
+        sound.check_room(output, sound.length_of(recording) * passage.outputs, subtype)
 
         power, peak = passage.measure("measuring")
         noise = {"snr_db": snr_db, "signal_power": power} if noisy else {}
@@ -159,7 +161,6 @@ def propagate(
         if noisy:
             _, peak = passage.measure("finding the peak", **noise)
 
-        subtype = recording.subtype if recording.subtype in sound.SUBTYPES else "PCM_16"
         gain = FULL_SCALE / max(FULL_SCALE, peak)
         with sound.create_recording(output, rate, passage.outputs, subtype) as result:
             sink = sound.SoundSink(result, gain)

@@ -8,11 +8,18 @@
 
 #define UWA_COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
-/* For a function whose callers specialise it with constant arguments. */
+/* For a function whose callers specialise it with constant arguments. Under a sanitizer its copies
+ * would take minutes to compile. */
+#ifdef UWA_INSTRUMENTED
+#define UWA_SPECIALIZED static inline
+#else
 #define UWA_SPECIALIZED static inline __attribute__((always_inline))
+#endif
 
 /* Before a loop in which no turn reads what an earlier one wrote, so that it may be vectorised. */
-#ifdef __clang__
+#if defined(UWA_INSTRUMENTED)
+#define UWA_INDEPENDENT
+#elif defined(__clang__)
 #define UWA_INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
 #else
 #define UWA_INDEPENDENT _Pragma("GCC ivdep")

@@ -2,14 +2,17 @@
 
 import contextlib
 import errno
+import io
 import os
 import secrets
 import shutil
 import sys
 import tempfile
-from typing import IO, Iterator, Union
+from typing import IO, Iterator, Optional, Union
 
 Path = Union[str, "os.PathLike[str]"]
+_PIECE = 1 << 20
+_DESCRIPTORS = "/proc/self/fd"
 
 
 def explain(error: OSError) -> str:
@@ -31,11 +34,13 @@ def open_input(path: Path) -> IO[bytes]:
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    with open_input(path) as stream:
-        data = stream.read(limit + 1)
-    if len(data) > limit:
-        raise ValueError(f"{name_of(path)} is over the limit of {limit >> 20} MiB: split it")
-    return data
+    """It takes memory for what is there, and none for a file that is known to be too large."""
+    with open_input(path) as stream, io.BytesIO() as data:
+        stated = os.fstat(stream.fileno()).st_size
+        while max(stated, data.tell()) <= limit:
+            if not data.write(stream.read(_PIECE)):
+                return data.getvalue()
+    raise ValueError(f"{name_of(path)} is over the limit of {limit >> 20} MiB: split it")
 
 
 @contextlib.contextmanager
@@ -91,15 +96,42 @@ def _spooled_output(path: Path) -> Iterator[IO[bytes]]:
             shutil.copyfileobj(spool, stream)
 
 
+def _open_nameless(folder: str) -> Optional[IO[bytes]]:
+    """A file that vanishes even if the process is killed; None if the system has no such thing."""
+    with contextlib.suppress(AttributeError, OSError):
+        if os.path.isdir(_DESCRIPTORS):
+            return open(os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666), "r+b")
+    return None
+
+
+def _give_name(stream: IO[bytes], name: str) -> None:
+    try:
+        # Any src_dir_fd makes Python call linkat(), which can follow the link in /proc.
+        os.link(f"{_DESCRIPTORS}/{stream.fileno()}", name, src_dir_fd=stream.fileno())
+    except OSError:  # a file system without hard links
+        stream.seek(0)
+        with open(name, "xb") as copy:
+            shutil.copyfileobj(stream, copy)
+            _write_through(copy)
+
+
+def _write_through(stream: IO[bytes]) -> None:
+    stream.flush()
+    os.fsync(stream.fileno())
+
+
 @contextlib.contextmanager
 def _replaced_output(path: Path) -> Iterator[IO[bytes]]:
     target = os.path.realpath(path)
-    draft = os.path.join(os.path.dirname(target), f".uwa-{secrets.token_hex(6)}.tmp")
+    folder = os.path.dirname(target)
+    draft = os.path.join(folder, f".uwa-{secrets.token_hex(6)}.tmp")
+    nameless = _open_nameless(folder)
     try:
-        with open(draft, "x+b") as stream:
+        with nameless or open(draft, "x+b") as stream:
             yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
+            _write_through(stream)
+            if nameless:
+                _give_name(stream, draft)
         if os.path.exists(target):
             shutil.copymode(target, draft)
         os.replace(draft, target)

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 MAX_SIZE = 1 << 30  # of a file, and of what is in it
-_HEADER_SIZE = 128
+_HEADER_SIZE, _TAG_SIZE = 128, 8
+_TAG_WITHIN = 4096  # compressed bytes
 _HDF5_MARK, _HDF5_OFFSETS = b"\x89HDF\r\n\x1a\n", (0, 512)
 _MAX_DEFLATION = 1100
 _MATRIX, _COMPRESSED = 14, 15
@@ -52,10 +53,16 @@ class _Level5:
                 self._read_matrix(content, "")
 
     def _inflate(self, content: memoryview) -> memoryview:
-        inflated = zlib.decompressobj().decompress(content, self._room + 1)
-        self._room -= len(inflated)
+        """Only as much as the element's tag says, which is checked first."""
+        tag = zlib.decompressobj().decompress(content[:_TAG_WITHIN], _TAG_SIZE)
+        size = _TAG_SIZE + struct.unpack(f"{self._order}II", tag)[1]
+        self._room -= size
         if self._room < 0:
             raise _TooLarge
+        inflater = zlib.decompressobj()
+        inflated = inflater.decompress(content, size + _TAG_SIZE)
+        if not inflater.eof:  # where the checksum is
+            raise EOFError
         return memoryview(inflated)
 
     def _elements(self, data: memoryview) -> Iterator[tuple[int, memoryview]]:
@@ -149,5 +156,7 @@ def read(data: bytes, name: str, wanted: Collection[str]) -> Variables:
         raise ValueError(f"{name} is of MATLAB's v7.3: install the package python3-h5py")
     except _TooLarge:
         raise ValueError(f"{name} holds over {MAX_SIZE >> 20} MiB: save a part of it")
+    except MemoryError:
+        raise ValueError(f"{name} does not fit in memory: save a part of it")
     except Exception:  # a wrong count or tag, as struct, zlib, NumPy or HDF5 reports it
         raise ValueError(f"{name} is cut off or damaged: fetch or save it again")

@@ -115,12 +115,26 @@ def load_noise(path: str, values: Callable[[str], str]) -> tuple[dict[str, NDArr
     return arrays, hashlib.sha256(arrays["samples"].tobytes()).hexdigest()
 
 
+def _container_of(path: files.Path) -> str:
+    return "FLAC" if os.fspath(path).lower().endswith(".flac") else "WAV"
+
+
+def _too_long() -> OSError:
+    return OSError(errno.EFBIG, "WAV holds at most 4 GB: name the output .flac")
+
+
+def check_room(path: files.Path, samples: float, subtype: str = "PCM_16") -> None:
+    """Refuses, before the work is done, more samples in all channels than the file could hold."""
+    if _container_of(path) == "WAV" and samples * SUBTYPES[subtype] > _MAX_WAV_BYTES:
+        raise _too_long()
+
+
 @contextlib.contextmanager
 def create_recording(
     path: files.Path, sample_rate: int, channels: int = 1, subtype: str = "PCM_16"
 ) -> Iterator[Any]:
     """A WAV file, or FLAC if the name says so, that appears only if the block ends well."""
-    container = "FLAC" if os.fspath(path).lower().endswith(".flac") else "WAV"
+    container = _container_of(path)
     if container == "FLAC" and channels > _MAX_FLAC_CHANNELS:
         raise ValueError(f"FLAC holds at most {_MAX_FLAC_CHANNELS} channels: write a .wav")
     if not soundfile.check_format(container, subtype):
@@ -186,7 +200,7 @@ class SoundSink(gr.sync_block):
         frames = self._gain * np.stack(input_items, axis=1)
         self.position += len(frames)
         if self.position > self._most and self._recording.format == "WAV":
-            self.error = OSError(errno.EFBIG, "WAV holds at most 4 GB: name the output .flac")
+            self.error = _too_long()
             return _DONE
         try:
             self._recording.write(frames)

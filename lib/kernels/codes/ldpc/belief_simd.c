@@ -4,13 +4,12 @@
  * over a whole group before the next, so that the long chains of exp and log overlap.
  */
 #include "codes/ldpc/belief.h"
+#include "core/maths.h"
 #include "core/vector_float.h"
-
-#define INLINE static inline __attribute__((always_inline))
 
 enum { PARTS = UWA_GROUP_LANES / VEC_WORDS }; /* vectors in a slot */
 
-INLINE vec_f32 gather(const float *values, const uint32_t *bits, bool is_run)
+UWA_SPECIALIZED vec_f32 gather(const float *values, const uint32_t *bits, bool is_run)
 {
     if (is_run)
         return vec_f32_load(values + bits[0]);
@@ -20,7 +19,7 @@ INLINE vec_f32 gather(const float *values, const uint32_t *bits, bool is_run)
     return gathered;
 }
 
-INLINE void scatter(float *values, const uint32_t *bits, bool is_run, vec_f32 scattered)
+UWA_SPECIALIZED void scatter(float *values, const uint32_t *bits, bool is_run, vec_f32 scattered)
 {
     if (is_run)
         vec_f32_store(values + bits[0], scattered);
@@ -28,24 +27,24 @@ INLINE void scatter(float *values, const uint32_t *bits, bool is_run, vec_f32 sc
         values[bits[lane]] = scattered[lane];
 }
 
-INLINE vec_f32 to_doubt(bool sum_product, vec_f32 magnitude)
+UWA_SPECIALIZED vec_f32 to_doubt(bool sum_product, vec_f32 magnitude)
 {
     const vec_f32 limited = vec_f32_min(magnitude, vec_f32_splat(UWA_BELIEF_LIMIT));
     return sum_product ? vec_f32_exp(-limited) : limited;
 }
 
-INLINE vec_f32 combine(bool sum_product, vec_f32 a, vec_f32 b)
+UWA_SPECIALIZED vec_f32 combine(bool sum_product, vec_f32 a, vec_f32 b)
 {
     return sum_product ? (a + b) / (1.0f + a * b) : vec_f32_min(a, b);
 }
 
-INLINE vec_f32 to_magnitude(bool sum_product, vec_f32 doubt)
+UWA_SPECIALIZED vec_f32 to_magnitude(bool sum_product, vec_f32 doubt)
 {
     return sum_product ? -vec_f32_log(doubt)
                        : doubt - vec_f32_min(doubt, vec_f32_splat(UWA_BELIEF_OFFSET));
 }
 
-INLINE void update_group(const uwa_check_schedule *schedule, const uwa_beliefs *beliefs,
+UWA_SPECIALIZED void update_group(const uwa_check_schedule *schedule, const uwa_beliefs *beliefs,
                          const uwa_check_group *group, bool rule)
 {
     const size_t count = group->degree * PARTS;

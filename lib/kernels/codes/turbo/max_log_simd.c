@@ -8,7 +8,7 @@
 #include "core/vector.h"
 
 /* Unrolled, instrumented or emulated code takes many minutes to compile. */
-#if defined(__SANITIZE_ADDRESS__) || defined(UWA_EMULATE_AVX512)
+#if defined(UWA_INSTRUMENTED) || defined(UWA_EMULATE_AVX512)
 #define UNROLLED
 #else
 #define UNROLLED _Pragma("GCC unroll 32")

@@ -1,0 +1,126 @@
+"""The manual's commands, code and links."""
+
+import os
+import pathlib
+import re
+import shlex
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+import samples
+from companion import run
+from conftest import BUILD, ROOT
+from manual import PAGES, snippets
+
+# Unless UWA_FULL_LENGTH is set, as the soak does, these follow a command to cut its work short.
+SHORTENINGS = {"ber": "--max-frames 2", "construct": "--frames 50", "exit-chart": "--bits 2000"}
+PROGRAMS = {
+    "uwa": BUILD / "uwa",
+    "build/uwa": BUILD / "uwa",
+    "examples/link_client.py": ROOT / "examples" / "link_client.py",
+}
+
+
+def with_code(language):
+    chosen = [page for page in PAGES if snippets(language, [page])]
+    return pytest.mark.parametrize("page", chosen, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+def bring_files():
+    """Those that the manual takes its reader to have."""
+    pathlib.Path("report.pdf").write_bytes(np.random.default_rng(1).bytes(1000))
+    pathlib.Path("notes.txt").write_text("dive")
+    pathlib.Path("theirs.csv").write_text("ebn0,fer\n1,0.5\n2,0.01\n")
+    pathlib.Path(".asoundrc").write_text("pcm.!default pulse\n")
+    samples.arrivals()
+    samples.noise("shrimp.wav")
+    run(BUILD / "uwa", "send", "notes.txt", "-o", "tx.wav")
+
+
+def words_of(line):
+    words = shlex.split(line.replace("HEAD", "127.0.0.1"), comments=True)
+    if "UWA_FULL_LENGTH" not in os.environ:
+        words += SHORTENINGS.get(words[1], "").split()
+    return [str(PROGRAMS.get(words[0], words[0])), *words[1:]]
+
+
+class Terminals:
+    """A command that listens gets one of its own, until it has a file or Ctrl-C."""
+
+    def __init__(self):
+        self.open = []
+
+    def type(self, line):
+        words = words_of(line)
+        if line.startswith("dask") or re.match(r"uwa (receive|modem) --device", line):
+            said = subprocess.DEVNULL if line.startswith("dask") else subprocess.PIPE
+            self.open.append(subprocess.Popen(words, stdout=said, stderr=said))
+            assert line.startswith("dask") or b"listening" in self.open[-1].stdout.readline()
+            return
+        if "lake.wav" in line:
+            self.close()
+        done = subprocess.run(words, capture_output=True, text=True, timeout=1200)
+        assert done.returncode == 0, f"{line}\n{done.stdout}{done.stderr}"
+
+    def close(self):
+        while self.open:
+            process = self.open.pop()
+            if "receive" not in process.args or "--timeout" in process.args:
+                process.send_signal(signal.SIGINT)
+            try:
+                said = process.communicate(timeout=60)[1]
+            finally:
+                process.kill()
+            assert said is None or process.returncode in (0, 1), said
+
+
+@with_code("sh")
+def test_commands_run(page, private_home, request):
+    if "--device" in "".join(snippets("sh", [page])):
+        request.getfixturevalue("pulse")
+    bring_files()
+    terminals = Terminals()
+    request.addfinalizer(terminals.close)
+    for snippet in snippets("sh", [page]):
+        for line in snippet.splitlines():
+            terminals.type(line)
+        terminals.close()
+
+
+@with_code("python")
+def test_python_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for snippet in snippets("python", [page]):
+        exec(snippet, {"__name__": "__main__"})
+
+
+def test_a_code_is_added_as_the_manual_says(tmp_path):
+    kernels = ROOT / "lib" / "kernels"
+    registry = (kernels / "registry.c").read_text()
+    sources = {
+        "repeat.c": snippets("c family")[0],
+        "registry.c": registry.replace("FAMILY(uncoded)", "FAMILY(uncoded) FAMILY(repeat)"),
+        "demo.c": snippets("c")[0]
+        .replace("ldpc:n=576", "repeat:k=288")
+        .replace("576", "864")
+        .replace("FRAME_VALID", "FRAME_UNCHECKED"),
+    }
+    for name, text in sources.items():
+        (tmp_path / name).write_text(text)
+    objects = [path for path in BUILD.glob("lib/kernels/**/*.o") if path.name != "registry.c.o"]
+    flags = run("pkg-config", "--cflags", "--libs", "volk", "fftw3f").split()
+    flags += [f"-I{kernels}", f"-I{ROOT}/include", '-DUWA_VERSION=""', "-lfftw3f_threads", "-lm"]
+    run("cc", "-Wall", "-Werror", *tmp_path.glob("*.c"), *objects, *flags, "-o", tmp_path / "demo")
+    run(tmp_path / "demo")
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / path if path else page
+            assert target.exists(), (page, path)
+            titles = re.findall(r"^#+ (.*)", target.read_text(), re.M) if anchor else [""]
+            slugs = [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
+            assert anchor in slugs, (page, path, anchor)
