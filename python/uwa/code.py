@@ -1,6 +1,7 @@
 """A code's description."""
 
 import warnings
+from importlib import import_module
 from typing import Any
 
 from . import _native
@@ -47,8 +48,10 @@ class Code(Definition):
 
     def fec_encoder(self) -> Any:
         """A new encoder for gr-fec's stock wrappers."""
+        import_module("gnuradio.fec")  # which has the object's class, and is slow to import
         return _native.make_fec_encoder(self)
 
     def fec_decoder(self) -> Any:
         """A new decoder for gr-fec's stock wrappers."""
+        import_module("gnuradio.fec")
         return _native.make_fec_decoder(self)

@@ -75,14 +75,13 @@ static uwa_status init(uwa_splitter *self, size_t size, size_t packet_size, doub
                         "the redundancy is a share from 0 to %g, such as 0.25, not %g",
                         UWA_MAX_REDUNDANCY, redundancy);
     const size_t parts = uwa_max(uwa_divide_up(size, packet_size - UWA_PART_HEADER_SIZE), 1);
-    self->layout = (uwa_part_layout){.crc = uwa_crc_bytes(&uwa_crc32, self->data, size),
-                                     .size = size,
-                                     .length = uwa_divide_up(size, parts)};
+    self->layout = (uwa_part_layout){.size = size, .length = uwa_divide_up(size, parts)};
     if (!choose_parity(&self->layout, redundancy))
         return UWA_FAIL(error, UWA_ERROR_ARGUMENT,
                         "with its parity, a file may have %d MiB in %d packets: split it, or lower "
                         "the redundancy",
                         UWA_MAX_HELD_BYTES >> 20, UWA_MAX_PARTS);
+    self->layout.crc = uwa_crc_bytes(&uwa_crc32, self->data, size);
     return self->layout.parity ? make_parity(self, error) : UWA_OK;
 }
 

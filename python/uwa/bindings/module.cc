@@ -4,7 +4,6 @@ PYBIND11_MODULE(_native, module)
 {
     // Our classes derive from theirs.
     py::module_::import("gnuradio.gr");
-    py::module_::import("gnuradio.fec");
 
     bind_tables(module);
     bind_specs(module);
