@@ -8,7 +8,7 @@ from gnuradio import uwa
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--channel", default="awgn")
 parser.add_argument("--modulation", default="16qam")
-parser.add_argument("--ebn0", type=float, default=4.7, metavar="DB")
+parser.add_argument("--ebn0", dest="ebn0_db", type=float, default=4.7, metavar="DB")
 link = {**vars(parser.parse_args()), "equalizer": "none:interleave=off"}
 
 construction = uwa.construct(1024, frames=20000, **link)

@@ -49,5 +49,5 @@ def test_every_kernel_passes_under_qemu(shell):
     shell("./run portable .")
 
 
-def test_the_manual_at_full_length(shell):
-    shell(f"UWA_FULL_LENGTH=1 {PYTEST} python/tests/test_manual.py")
+def test_the_tests_and_the_manual_at_full_length(shell):
+    shell(f"UWA_FULL_LENGTH=1 {PYTEST} python/tests")

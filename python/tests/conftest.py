@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import time
 
+import forked
 import pytest
 from hypothesis import settings
 
@@ -19,6 +20,9 @@ ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(os.environ.get("UWA_BUILD_DIR", ROOT / "build"))
 RELEASED = ROOT / "python" / "tests" / "released"
 
+IS_FULL_LENGTH = "UWA_FULL_LENGTH" in os.environ
+long = pytest.mark.skipif(not IS_FULL_LENGTH, reason="./run soak runs this")
+
 
 class Command:
     """Runs uwa, and holds every run to the rules of the command line."""
@@ -26,9 +30,11 @@ class Command:
     path = str(BUILD / "uwa")
 
     def __call__(self, *words, status=0, **options):
-        run = subprocess.run(
-            [self.path, *map(str, words)], capture_output=True, timeout=120, **options
-        )
+        if status == 2 and not options:  # there are hundreds of these
+            run = forked.run(list(map(str, words)), timeout=120)
+        else:
+            line = [self.path, *map(str, words)]
+            run = subprocess.run(line, capture_output=True, timeout=120, **options)
         run.stderr = run.stderr.decode()
         assert run.returncode == status, run.stderr
         assert all(line.startswith("uwa: ") for line in run.stderr.splitlines()) or "-" in words
@@ -71,6 +77,8 @@ def private_home(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("HOME", "XDG_RUNTIME_DIR"):
         monkeypatch.setenv(name, str(tmp_path))
+    (BUILD / "cache").mkdir(exist_ok=True)  # without which Companion takes seconds to start
+    (tmp_path / ".cache").symlink_to(BUILD / "cache")
     monkeypatch.setenv("GRC_BLOCKS_PATH", str(ROOT / "grc"))
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
 

@@ -13,7 +13,7 @@ import sys
 import time
 
 import pytest
-from conftest import Command
+from conftest import Command, long
 from gnuradio import uwa
 from test_alist import alist_of, gallager
 
@@ -254,13 +254,18 @@ def test_bad_input_gets_one_clear_line_and_leaves_results_alone(command):
     assert pathlib.Path("r.csv").read_bytes() == before
 
 
-def test_reproduce(command):
+@pytest.mark.parametrize(
+    "name, agrees", [("rs15", [True] * 3 + [False]), pytest.param("ldpc", [True] * 9, marks=long)]
+)
+def test_reproduce(command, name, agrees):
+    result = command.json("reproduce", name, "--out", "here", "--max-seconds", 600)
+    assert [claim["agrees"] for claim in result["claims"]] == agrees
+    assert pathlib.Path(result["table"]).read_text().count("| yes |") == sum(agrees)
+    assert os.path.exists(result["figure"])
+
+
+def test_reproduce_lists_experiments_and_keeps_to_its_time(command):
     assert all(e["full_seconds"] <= 1800 for e in command.json("reproduce")["experiments"])
-    result = command.json("reproduce", "ldpc", "--out", "here", "--max-seconds", 600)
-    assert [claim["agrees"] for claim in result["claims"]] == [True] * 9
-    assert pathlib.Path(result["table"]).read_text().count("| yes |") == 9 and os.path.exists(
-        result["figure"]
-    )
     hurried = command.json("reproduce", "ldpc", "--full", "--max-seconds", 0.01)
     assert (
         "out of time: FER under" in hurried["claims"][0]["result"]

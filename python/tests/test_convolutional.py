@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pmt
 import pytest
+from conftest import long
 from gnuradio import blocks, fec, gr, uwa
 from gnuradio.uwa.experiments import fano
 from rig import bits, check_outside_curve, encode, noisy, point_of, through
@@ -282,7 +283,9 @@ def test_gr_fec_and_we_decode_each_other(term, mode):
     assert decoded[:4096] == message
 
 
-@pytest.mark.parametrize("ebn0_db, ber", [(3, 1.5e-2), (3.5, 2.5e-3), (4.25, 1.0e-4)])
+@pytest.mark.parametrize(
+    "ebn0_db, ber", [(3, 1.5e-2), (3.5, 2.5e-3), pytest.param(4.25, 1.0e-4, marks=long)]
+)
 def test_hard_fano_is_within_a_factor_two_of_another_programs(ebn0_db, ber):
     assert ber / 2 < point_of(fano.CODE, ebn0_db + 0.39, hard=True, frame_errors=60).ber < 2 * ber
 

@@ -1,6 +1,5 @@
 """The manual's commands, code and links."""
 
-import os
 import pathlib
 import re
 import shlex
@@ -11,11 +10,16 @@ import numpy as np
 import pytest
 import samples
 from companion import run
-from conftest import BUILD, ROOT
+from conftest import BUILD, IS_FULL_LENGTH, ROOT
 from manual import PAGES, snippets
 
-# Unless UWA_FULL_LENGTH is set, as the soak does, these follow a command to cut its work short.
-SHORTENINGS = {"ber": "--max-frames 2", "construct": "--frames 50", "exit-chart": "--bits 2000"}
+# Except in the soak, these follow a command to cut its work short.
+SHORTENINGS = {
+    "uwa ber": "--max-frames 2",
+    "uwa construct": "--frames 50",
+    "uwa exit-chart": "--bits 2000",
+    "uwa sound --device": "--seconds 2",
+}
 PROGRAMS = {
     "uwa": BUILD / "uwa",
     "build/uwa": BUILD / "uwa",
@@ -41,8 +45,8 @@ def bring_files():
 
 def words_of(line):
     words = shlex.split(line.replace("HEAD", "127.0.0.1"), comments=True)
-    if "UWA_FULL_LENGTH" not in os.environ:
-        words += SHORTENINGS.get(words[1], "").split()
+    for command, flags in SHORTENINGS.items():
+        words += flags.split() if command in line and not IS_FULL_LENGTH else []
     return [str(PROGRAMS.get(words[0], words[0])), *words[1:]]
 
 
