@@ -1,4 +1,4 @@
-"""Runs the command in a copy of a process that has already imported it, which saves the start-up."""
+"""Runs the command in a copy of a process that has imported it, which saves the start-up."""
 
 import multiprocessing
 import os
