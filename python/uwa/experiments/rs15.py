@@ -40,8 +40,8 @@ def _judge_ratios(claim: str, ratios: NDArray[np.float64]) -> Finding:
 
 
 def run(bench: Bench) -> list[Finding]:
-    ebn0_db, printed_ber, printed_fer = np.transpose(PRINTED).tolist()
-    settings: dict[str, Any] = {"frame_errors": 2000 if bench.full else 200, "max_frames": 10**9}
+    ebn0_db, printed_ber, printed_fer = np.transpose(PRINTED[: 10 if bench.full else 8]).tolist()
+    settings: dict[str, Any] = {"frame_errors": 2000, "max_frames": 10**9}
     hard = bench.simulate("hard", CODE, ebn0_db, 0.9, hard=True, **settings).curves[0].points
     soft = {
         name: bench.simulate(name, f"{CODE},decoder={name}", ebn0_db[:7], 0.9, **settings)
