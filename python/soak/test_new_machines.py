@@ -1,4 +1,4 @@
-"""The manual's ways to install, as typed, on systems that have nothing. They take the last commit."""
+"""The manual's ways to install the last commit, as typed, on systems that have nothing."""
 
 import os
 import re

@@ -20,7 +20,7 @@ from gnuradio.uwa import cli, families
 PINNED = RELEASED / "names.txt"
 NOTICE = "# Each of these names works in every later release. Add to them, and never take away.\n"
 
-# Between them, these give every key of the commands' JSON but those of the slow demo, bench and reproduce.
+# These give the JSON keys of every command but the slow demo, bench and reproduce.
 COMMANDS = """
 send file -o tx.wav
 channel tx.wav -o rx.wav --model psvg --snr 9

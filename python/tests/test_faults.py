@@ -1,4 +1,4 @@
-"""A full disk, a closed pipe or a kill leaves no part of an output, and the older file as it was."""
+"""A full disk, a closed pipe or a kill leaves no partial output, and an older file whole."""
 
 import contextlib
 import os

@@ -78,7 +78,10 @@ def test_the_libraries_are_versioned_and_export_only_their_api(prefix):
     def exported(name):
         library = one(prefix, f"lib{name}.so")
         assert f"[lib{name}.so.1]" in run("readelf", "-d", library)
-        return {line.split(None, 2)[2] for line in run("nm", "-DC", "--defined-only", library).splitlines()}
+        return {
+            line.split(None, 2)[2]
+            for line in run("nm", "-DC", "--defined-only", library).splitlines()
+        }
 
     headers = "".join(path.read_text() for path in prefix.glob("include/uwa/*.h"))
     assert exported("uwa") == set(re.findall(r"^UWA_API [^(;]*?(\w+)[(;]", headers, re.M))

@@ -78,7 +78,9 @@ CASES = {
         f"{LINK} taps:gain=1/1,delay=0/512 --estimate ls": "512",
         f"{LINK} taps:gain=1/1,delay=0/4096 --estimate sparse": "4096",
     },
-    "a reference for `uwa.Detector`": {"uwa.Detector(np.ones(2**20 + 1), 8000, carrier=12000, band=5000).find([0j])": "1048576"},
+    "a reference for `uwa.Detector`": {
+        "uwa.Detector(np.ones(2**20 + 1), 8000, carrier=12000, band=5000).find([0j])": "1048576"
+    },
     "a simulation": {
         f"{BER} ldpc --ebn0 0:10:0.01": "1000",
         f"{BER} ldpc --jobs 1025": "1024",

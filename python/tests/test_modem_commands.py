@@ -3,10 +3,7 @@
 import os
 import pathlib
 import re
-import resource
-import signal
 import subprocess
-import time
 
 import numpy as np
 import pytest

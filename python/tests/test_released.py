@@ -1,4 +1,4 @@
-"""What was released keeps working: its names, and its files. Nothing in released/ is ever changed."""
+"""Released names and files keep working. Nothing in released/ is ever changed."""
 
 import pathlib
 import shutil
@@ -49,7 +49,9 @@ def test_a_construction():
     transform = np.array([[1]])
     for _ in range(6):
         transform = np.kron(transform, [[1, 0], [1, 1]])
-    codec = uwa.Codec(uwa.polar(n=64, k=32, crc=0, systematic=False, file=RELEASED / "construction.json"))
+    codec = uwa.Codec(
+        uwa.polar(n=64, k=32, crc=0, systematic=False, file=RELEASED / "construction.json")
+    )
     assert np.array_equal(codec.encode(np.eye(32, dtype=int)), transform[sorted(made.ranking[:32])])
 
 

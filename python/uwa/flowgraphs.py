@@ -33,7 +33,7 @@ def send(
     profile: str = "sea",
     code: str = "",
     redundancy: float = 0.0,
-    **settings: float,
+    **settings: Any,
 ) -> Sent:
     """Turns a file into a recording, or plays it. `settings` are keywords of modem_tx."""
     baseband = output is not None and radio.is_named(output)

@@ -45,7 +45,7 @@ UWA_SPECIALIZED vec_f32 to_magnitude(bool sum_product, vec_f32 doubt)
 }
 
 UWA_SPECIALIZED void update_group(const uwa_check_schedule *schedule, const uwa_beliefs *beliefs,
-                         const uwa_check_group *group, bool rule)
+                                  const uwa_check_group *group, bool rule)
 {
     const size_t count = group->degree * PARTS;
     const uint32_t *bits = schedule->bit + group->first * UWA_GROUP_LANES;
