@@ -9,6 +9,12 @@ target_link_libraries(_native PRIVATE gnuradio-uwa)
 set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package} UNITY_BUILD ON)
 uwa_export_only(_native PyInit__native)
 
+# Modules share types only if their ABI tags match, and conda-forge's GNU Radio blanks its own.
+file(STRINGS ${Gnuradio_DIR}/GrPybind.cmake blanks_tags REGEX "PYBIND11_COMPILER_TYPE=\"\"")
+if(blanks_tags)
+    target_compile_definitions(_native PRIVATE PYBIND11_COMPILER_TYPE="" PYBIND11_BUILD_ABI="")
+endif()
+
 file(GLOB_RECURSE modules RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/uwa CONFIGURE_DEPENDS uwa/*.py)
 foreach(module ${modules})
     get_filename_component(folder ${package}/${module} DIRECTORY)
