@@ -6,6 +6,7 @@ import pathlib
 import resource
 import signal
 import subprocess
+import threading
 import time
 
 import numpy as np
@@ -115,3 +116,14 @@ def test_outputs_are_whole_on_simpler_file_systems_too(tmp_path, monkeypatch, la
         raise KeyError
     assert uwa.Modem().receive(soundfile.read(path)[0])[0].payload == b"x"
     assert os.listdir(tmp_path) == ["out.wav"]
+
+
+def test_a_thread_that_cannot_start_is_an_error(command, monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    pathlib.Path("file").write_text("ahoy")
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    with pytest.raises(ValueError, match="no thread"):
+        flowgraphs.send("file", "tx.wav")
+    assert os.listdir() == ["file"]

@@ -26,14 +26,20 @@ def _start(graph: Any) -> threading.Event:
     ended = threading.Event()
 
     def wait() -> None:
-        graph.wait()
+        gr.top_block_wait_unlocked(graph._impl)  # graph.wait() needs a thread, which could fail
         ended.set()
 
     try:
         graph.start()
+        threading.Thread(target=wait, daemon=True).start()
     except RuntimeError as error:
-        raise ValueError(f"the sound card does not take these settings: try it as plughw ({error})")
-    threading.Thread(target=wait, daemon=True).start()
+        if "thread" not in str(error):
+            raise ValueError(
+                f"the sound card does not take these settings: try it as plughw ({error})"
+            )
+        graph.stop()
+        gr.top_block_wait_unlocked(graph._impl)
+        raise ValueError("no thread could be started: raise the limit on memory or on processes")
     return ended
 
 

@@ -152,7 +152,7 @@ def propagate(
         if math.isfinite(passage.info["lowest"]):
             passage.check_band()
         subtype = recording.subtype if recording.subtype in sound.SUBTYPES else "PCM_16"
-        sound.check_room(output, sound.length_of(recording) * passage.outputs, subtype)
+        sound.check_room(output, sound.length_of(recording), passage.outputs, subtype)
 
         power, peak = passage.measure("measuring")
         noise = {"snr_db": snr_db, "signal_power": power} if noisy else {}

@@ -123,9 +123,11 @@ def _too_long() -> OSError:
     return OSError(errno.EFBIG, "WAV holds at most 4 GB: name the output .flac")
 
 
-def check_room(path: files.Path, samples: float, subtype: str = "PCM_16") -> None:
-    """Refuses, before the work is done, more samples in all channels than the file could hold."""
-    if _container_of(path) == "WAV" and samples * SUBTYPES[subtype] > _MAX_WAV_BYTES:
+def check_room(path: files.Path, length: float, channels: int = 1, subtype: str = "PCM_16") -> None:
+    """Refuses, before the work is done, more than the file could hold."""
+    if _container_of(path) == "FLAC" and channels > _MAX_FLAC_CHANNELS:
+        raise ValueError(f"FLAC holds at most {_MAX_FLAC_CHANNELS} channels: write a .wav")
+    if _container_of(path) == "WAV" and length * channels * SUBTYPES[subtype] > _MAX_WAV_BYTES:
         raise _too_long()
 
 
@@ -135,8 +137,7 @@ def create_recording(
 ) -> Iterator[Any]:
     """A WAV file, or FLAC if the name says so, that appears only if the block ends well."""
     container = _container_of(path)
-    if container == "FLAC" and channels > _MAX_FLAC_CHANNELS:
-        raise ValueError(f"FLAC holds at most {_MAX_FLAC_CHANNELS} channels: write a .wav")
+    check_room(path, 0, channels)
     if not soundfile.check_format(container, subtype):
         subtype = "PCM_24"
     with files.whole_output(path) as stream:
