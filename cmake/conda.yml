@@ -5,6 +5,7 @@ dependencies:
   - gnuradio-core >=3.10
   - gnuradio-grc
   - gnuradio-qtgui
+  - qwt =6.3.0=*_0  # later builds are for Qt 6, and abort GNU Radio's Qt 5 windows
   - gnuradio-soapy
   - cxx-compiler
   - cmake

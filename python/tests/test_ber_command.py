@@ -2,14 +2,17 @@
 
 import contextlib
 import csv
+import fcntl
 import json
 import os
 import pathlib
 import pty
 import signal
 import socket
+import struct
 import subprocess
 import sys
+import termios
 import time
 
 import pytest
@@ -89,6 +92,7 @@ def test_points_and_curves_end_at_their_limits(command):
 
 def test_a_terminal_shows_the_table_and_the_time_left(command):
     ours, theirs = pty.openpty()
+    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
     words = [command.path, *"ber --code ldpc --ebn0 1,9 --max-seconds 1".split()]
     table = subprocess.run(
         words, stdout=subprocess.PIPE, stderr=theirs, text=True, check=True

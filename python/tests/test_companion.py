@@ -1,5 +1,6 @@
 """Companion's block files, and the examples, compiled by grcc and run."""
 
+import inspect
 import os
 import pathlib
 import re
@@ -46,9 +47,11 @@ def test_every_block_has_a_companion_file():
 def platform():
     from gnuradio.grc.core.platform import Platform
 
-    made = Platform(version="3.10", version_parts=("3", "10", "0"), prefs=None)
-    stock = gr.prefs().get_string("grc", "global_blocks_path", "")
-    made.build_library([str(ROOT / "grc"), *stock.split(":")])
+    newer = {"install_prefix": gr.prefix()}
+    if "install_prefix" not in inspect.signature(Platform.Config).parameters:
+        newer = {}
+    made = Platform(version="3.10", version_parts=("3", "10", "0"), **newer)
+    made.build_library([str(ROOT / "grc"), f"{gr.prefix()}/share/gnuradio/grc/blocks"])
     return made
 
 

@@ -54,6 +54,9 @@ def test_the_command_python_and_companion_need_no_checkout(prefix, private_home,
 
 def test_c_builds_through_pkg_config(prefix, monkeypatch):
     libraries = one(prefix, "libuwa.so").parent
+    if run("pkg-config", "--version").startswith("0."):  # which splits a folder's name at spaces
+        pathlib.Path("linked").symlink_to(prefix)
+        libraries = pathlib.Path("linked").absolute() / libraries.relative_to(prefix)
     monkeypatch.setenv("PKG_CONFIG_PATH", str(libraries / "pkgconfig"))
     flags = shlex.split(run("pkg-config", "--cflags", "--libs", "uwa"))
     flags += ["-std=c11", "-Wall", "-Wextra", "-Werror", f"-Wl,-rpath,{libraries}"]

@@ -12,6 +12,8 @@ import warnings
 from types import ModuleType
 from typing import Any, NoReturn, Optional, Sequence
 
+from gnuradio import gr
+
 from .. import __version__
 from ..code import Caution
 from ..formats import files
@@ -125,6 +127,7 @@ def _execute(words: Sequence[str]) -> int:
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
     logging.disable()  # Dask logs tracebacks of the errors that it also raises
+    gr.logging().set_default_level(gr.log_levels.warn)
     words = sys.argv[1:] if argv is None else argv
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
