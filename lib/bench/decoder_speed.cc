@@ -1,13 +1,16 @@
 /*
- * Our decoders on each instruction set and their peers, on the same frames. For each it prints the
- * code, its Eb/N0, who decoded it, message Mbit/s and the frame error rate, between tabs.
+ * Our decoders and release 1.0's on each instruction set, and their peers, on the same frames. For
+ * each it prints the code, its Eb/N0, who decoded it, message Mbit/s and the frame error rate,
+ * between tabs. An argument picks the codes whose spec has that text.
  */
 #include "kernel.h"
+#include "library.h"
 #include "peers.h"
 
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
+#include <cstring>
 #include <ctime>
 #include <random>
 
@@ -23,6 +26,7 @@ struct work {
     const char *spec;
     double ebn0_db;
     std::vector<peer> peers;
+    bool is_released = true; //!< 1.0 has it too
 };
 
 noisy_frames transmit(const work &task)
@@ -47,9 +51,14 @@ noisy_frames transmit(const work &task)
     return frames;
 }
 
-contender ours(const work &task, const noisy_frames &frames, uwa_isa isa, size_t batch)
+contender ours(const work &task, const noisy_frames &frames, uwa_isa isa, size_t batch,
+               void *library = nullptr)
 {
-    const std::shared_ptr<uwa_codec> codec = kernel::create_codec(task.spec, isa);
+    uwa_codec *created = nullptr;
+    kernel::call(FUNCTION_OF(library, uwa_codec_create), &created, task.spec,
+                 kernel::options(std::vector<gr::uwa::named_array>{}, isa).get());
+    const std::shared_ptr<uwa_codec> codec(created, FUNCTION_OF(library, uwa_codec_destroy));
+    const auto decode_batch = FUNCTION_OF(library, uwa_codec_decode);
     const auto out = std::make_shared<std::vector<uint8_t>>(frames.sent.size());
     const auto decode = [=, &frames] {
         uwa_report reports[frame_count];
@@ -59,10 +68,11 @@ contender ours(const work &task, const noisy_frames &frames, uwa_isa isa, size_t
         for (size_t f = 0; f < frames.count; f += batch) {
             decoding.llr = &frames.llr[f * frames.n];
             decoding.message = &(*out)[f * frames.k];
-            kernel::call(uwa_codec_decode, codec.get(), &decoding);
+            kernel::call(decode_batch, codec.get(), &decoding);
         }
     };
-    return {batch == 1 ? "alone" : uwa_isa_name(isa), decode, [=] { return *out; }};
+    const std::string name = batch == 1 ? "alone" : uwa_isa_name(isa);
+    return {library ? "1.0 on " + name : name, decode, [=] { return *out; }};
 }
 
 /* They take turns, so that a busy neighbour on the machine slows all alike. The best round counts.
@@ -102,6 +112,10 @@ void measure(const work &task, const contender &yardstick, const noisy_frames &i
     for (int isa = UWA_ISA_SCALAR; isa < UWA_ISA_COUNT; isa++)
         if (uwa_isa_available(uwa_isa(isa)))
             field.push_back(ours(task, frames, uwa_isa(isa), frame_count));
+    void *released = task.is_released ? released_library() : nullptr;
+    for (int isa = UWA_ISA_SCALAR + 1; released && isa < UWA_ISA_COUNT; isa++)
+        if (uwa_isa_available(uwa_isa(isa)))
+            field.push_back(ours(task, frames, uwa_isa(isa), frame_count, released));
     for (const peer make : task.peers)
         field.push_back(make(frames));
     const std::vector<double> seconds = race(field);
@@ -111,14 +125,14 @@ void measure(const work &task, const contender &yardstick, const noisy_frames &i
 
 } // namespace
 
-int main()
+int main(int count, char **arguments)
 try {
     const work viterbi{"conv:gen=171/133,k=2048", 4, {gr_fec_k7, libfec_k7, itpp_k7}};
     const work tasks[] = {
         {"ldpc:std=wimax,n=2304,rate=1/2,iters=10,stop=off", 2, {}},
         {"ldpc:std=wimax,n=2304,rate=1/2,decoder=spa,iters=30,stop=off", 2, {itpp_ldpc}},
-        {"ldpc:std=wimax,n=2304,rate=1/2,decoder=spa,metric=float,iters=30,stop=off", 2, {}},
-        {"ldpc:std=nr,iters=10,stop=off", 2, {}},
+        {"ldpc:std=wimax,n=2304,rate=1/2,decoder=spa,metric=float,iters=30,stop=off", 2, {}, false},
+        {"ldpc:std=nr,iters=10,stop=off", 2, {}, false},
         {"turbo:std=lte,k=6144,rate=1/3,iters=6,stop=off", 0.7, {itpp_lte}},
         {"turbo:std=ccsds,k=1784,rate=1/3,iters=8,stop=off", 0.7, {}},
         {"polar:n=1024,k=512,crc=8,list=16,stop=off", 2.5, {}},
@@ -134,7 +148,8 @@ try {
     contender yardstick = gr_fec_k7(frames);
     yardstick.name = "yardstick";
     for (const work &task : tasks)
-        measure(task, yardstick, frames);
+        if (count < 2 || std::strstr(task.spec, arguments[1]))
+            measure(task, yardstick, frames);
 } catch (const std::exception &error) {
     (void)std::fprintf(stderr, "%s\n", error.what());
     return 1;

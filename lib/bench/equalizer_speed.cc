@@ -1,5 +1,6 @@
 /* One pass of each equaliser on a block of QPSK, beside FFTW's two transforms of that block. */
 #include "kernel.h"
+#include "library.h"
 #include "timing.h"
 
 #include <cstdio>
@@ -46,7 +47,7 @@ double transforms_microseconds(int size)
 }
 
 //! From priors to extrinsic LLRs.
-double pass_microseconds(const char *spec, size_t block, size_t taps, int calls)
+double pass_microseconds(const char *spec, size_t block, size_t taps, int calls, void *library)
 {
     std::mt19937 engine;
     std::normal_distribution<float> normal;
@@ -58,7 +59,11 @@ double pass_microseconds(const char *spec, size_t block, size_t taps, int calls)
         });
     std::generate(prior.begin(), prior.end(), [&] { return normal(engine); });
     const uwa_burst_shape shape{block, block, taps, 1, 1, 1, 1, 2};
-    const auto equalizer = kernel::create(uwa_equalizer_create, spec, &shape, nullptr);
+    uwa_equalizer *created = nullptr;
+    kernel::call(FUNCTION_OF(library, uwa_equalizer_create), &created, spec, &shape, nullptr);
+    const std::shared_ptr<uwa_equalizer> equalizer(created,
+                                                   FUNCTION_OF(library, uwa_equalizer_destroy));
+    const auto pass = FUNCTION_OF(library, uwa_equalizer_pass);
     const uwa_constellation qpsk = kernel::constellation("qpsk");
     const uwa_complex *row = samples.data();
     const auto noise_power = float(taps);
@@ -66,10 +71,9 @@ double pass_microseconds(const char *spec, size_t block, size_t taps, int calls)
         &row, &qpsk,   nullptr, nullptr, &noise_power, {response.data(), 1, 1, 1, taps},
         0,    nullptr, nullptr, false,   nullptr,      nullptr,
         0,    0};
-    kernel::call(uwa_equalizer_load, equalizer.get(), &burst);
+    kernel::call(FUNCTION_OF(library, uwa_equalizer_load), equalizer.get(), &burst);
     uwa_equalized result{extrinsic.data(), nullptr, nullptr, 0};
-    return microseconds(
-        calls, [&] { kernel::call(uwa_equalizer_pass, equalizer.get(), prior.data(), &result); });
+    return microseconds(calls, [&] { kernel::call(pass, equalizer.get(), prior.data(), &result); });
 }
 
 //! The inner loops of wiener and ltv, on a dense channel at two samples a symbol.
@@ -97,20 +101,26 @@ void show_tap_kernels(uwa_isa isa)
 
 int main()
 try {
-    std::printf("\nOne pass on QPSK\n  %-16s %5s %5s  %9s  %s\n", "equaliser", "block", "taps",
-                "us", "x FFTW");
+    void *released = released_library();
+    std::printf("\nOne pass on QPSK\n  %-16s %5s %5s  %9s  %6s  %s\n", "equaliser", "block", "taps",
+                "us", "x FFTW", released ? "1.0 / ours, in this run" : "");
     for (const size_t block : {1024, 1152}) {
         const double transforms = transforms_microseconds(int(block));
-        const auto show = [&](const char *spec, size_t taps, int calls) {
-            const double pass = pass_microseconds(spec, block, taps, calls);
-            std::printf("  %-16s %5zu %5zu  %9.1f  %6.1f\n", spec, block, taps, pass,
+        const auto show = [&](const char *spec, size_t taps, int calls, void *peer) {
+            const double pass = pass_microseconds(spec, block, taps, calls, nullptr);
+            std::printf("  %-16s %5zu %5zu  %9.1f  %6.1f", spec, block, taps, pass,
                         pass / transforms);
+            if (peer)
+                std::printf("  %5.2f", pass_microseconds(spec, block, taps, calls, peer) / pass);
+            std::printf("\n");
         };
-        show("fde", 3, 1000);
-        show("fde", 1000, 1000);
-        for (const char *spec : {"ep", "ltv", "dfe", "mmse:taps=fixed", "mmse"})
-            if (block == 1024)
-                show(spec, 68, 10);
+        show("fde", 3, 1000, released);
+        show("fde", 1000, 1000, released);
+        if (block != 1024)
+            continue;
+        show("ltv", 68, 10, nullptr);
+        for (const char *spec : {"ep", "dfe", "mmse:taps=fixed", "mmse"})
+            show(spec, 68, 10, released);
     }
     std::printf("\nThe tapped delay line: ns for a symbol on a tap\n  %-8s %9s %9s %9s\n", "",
                 "convolve", "match", "correlate");

@@ -3,10 +3,12 @@
  * each instruction set, where UWA_SIMD(name) gives its symbols that set's suffix. A new back end
  * is one header with the same operations, and one line in cmake/Simd.cmake.
  *
- * vec_i8 is opaque. vec_i16 and vec_i32 are the compiler's vectors, and take its operators.
+ * vec_i8 is opaque. vec_i32 is the compiler's vector, and takes its operators.
  * Loads and stores need no alignment.
  *
  *   vec_i8_add, vec_i8_sub          signed, saturating
+ *   vec_i8_wrapping_add, vec_i8_wrapping_sub
+ *                                   modulo 256, which some processors do twice as fast
  *   vec_u8_add                      unsigned, stopping at 255
  *   vec_u8_sub                      unsigned, stopping at 0
  *   vec_i8_abs                      unsigned result: |-128| is 128
@@ -27,10 +29,10 @@
  *   vec_i8_quantize(values, gain)
  *                                   VEC_BYTES floats times gain, to the nearest of -127 to 127;
  *                                   NaN gives 0
- *   vec_i16_widen(from)             half a vector of bytes from memory
- *   vec_i16_narrow(to, a)           and back, saturating
- *   vec_i16_min                     signed
- *   vec_i16_scale(a, factor)        a times factor / 2^15, rounded
+ *   vec_i8_load_rows(from, stride)  32 bytes from each of as many rows as the vector holds
+ *   vec_i8_store_rows(to, stride, a)
+ *   vec_u8_scaled_difference(a, b, factor)
+ *                                   (a - b) times factor / 2^15, rounded, signed and saturating
  *   vec_i32_narrow(a, b, c, d)      all their lanes in one vec_i8, saturating
  *   vec_i32_zip, vec_i32_negative_lanes
  *                                   as on bytes
@@ -41,6 +43,7 @@
 #ifndef UWA_CORE_VECTOR_H
 #define UWA_CORE_VECTOR_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 #if defined(UWA_TARGET_AVX512)
@@ -55,14 +58,16 @@
 
 enum { VEC_WORDS = VEC_BYTES / 4 };
 
-static inline vec_i16 vec_i16_load(const int16_t *from)
+#ifndef UWA_TARGET_AVX512
+static inline vec_i8 vec_i8_load_rows(const int8_t *from, size_t stride)
 {
-    return (vec_i16)vec_i8_load((const int8_t *)from);
+    return vec_i8_load(from);
 }
 
-static inline void vec_i16_store(int16_t *to, vec_i16 value)
+static inline void vec_i8_store_rows(int8_t *to, size_t stride, vec_i8 value)
 {
-    vec_i8_store((int8_t *)to, (vec_i8)value);
+    vec_i8_store(to, value);
 }
+#endif
 
 #endif

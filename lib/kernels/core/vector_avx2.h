@@ -76,17 +76,6 @@ static inline uint64_t vec_i8_negative_lanes(vec_i8 a)
     return (uint32_t)_mm256_movemask_epi8(a);
 }
 
-static inline vec_i16 vec_i16_widen(const int8_t *from)
-{
-    return (vec_i16)_mm256_cvtepi8_epi16(_mm_loadu_si128((const void *)from));
-}
-
-static inline void vec_i16_narrow(int8_t *to, vec_i16 a)
-{
-    _mm_storeu_si128((void *)to, _mm_packs_epi16(_mm256_castsi256_si128((vec_i8)a),
-                                                 _mm256_extracti128_si256((vec_i8)a, 1)));
-}
-
 static inline vec_i32 vec_u8_sums(vec_i8 a)
 {
     return (vec_i32)_mm256_sad_epu8(a, _mm256_setzero_si256());
@@ -113,19 +102,20 @@ static inline uint64_t vec_i32_negative_lanes(vec_i32 a)
     return (uint32_t)_mm256_movemask_ps((__m256)a);
 }
 
+/* NaN passes through both limits, and becomes the most negative integer. */
 static inline vec_i32 vec_quantize_quarter(const float *values, float gain)
 {
     const __m256 x = _mm256_mul_ps(_mm256_loadu_ps(values), _mm256_set1_ps(gain));
-    const __m256 number = _mm256_and_ps(x, _mm256_cmp_ps(x, x, _CMP_ORD_Q));
-    const __m256 below = _mm256_min_ps(number, _mm256_set1_ps(127.0f));
-    return (vec_i32)_mm256_cvtps_epi32(_mm256_max_ps(below, _mm256_set1_ps(-127.0f)));
+    const __m256 below = _mm256_min_ps(_mm256_set1_ps(127.0f), x);
+    return (vec_i32)_mm256_cvtps_epi32(_mm256_max_ps(_mm256_set1_ps(-127.0f), below));
 }
 
 static inline vec_i8 vec_i8_quantize(const float *values, float gain)
 {
-    return vec_i32_narrow(
+    const vec_i8 bytes = vec_i32_narrow(
         vec_quantize_quarter(values, gain), vec_quantize_quarter(values + 8, gain),
         vec_quantize_quarter(values + 16, gain), vec_quantize_quarter(values + 24, gain));
+    return _mm256_andnot_si256(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(INT8_MIN)), bytes);
 }
 
 #endif

@@ -88,14 +88,16 @@ static inline uint64_t vec_i8_negative_lanes(vec_i8 a)
     return _mm512_movepi8_mask(a);
 }
 
-static inline vec_i16 vec_i16_widen(const int8_t *from)
+static inline vec_i8 vec_i8_load_rows(const int8_t *from, size_t stride)
 {
-    return (vec_i16)_mm512_cvtepi8_epi16(_mm256_loadu_si256((const void *)from));
+    return _mm512_inserti64x4(_mm512_castsi256_si512(_mm256_loadu_si256((const void *)from)),
+                              _mm256_loadu_si256((const void *)(from + stride)), 1);
 }
 
-static inline void vec_i16_narrow(int8_t *to, vec_i16 a)
+static inline void vec_i8_store_rows(int8_t *to, size_t stride, vec_i8 value)
 {
-    _mm256_storeu_si256((void *)to, _mm512_cvtsepi16_epi8((vec_i8)a));
+    _mm256_storeu_si256((void *)to, _mm512_castsi512_si256(value));
+    _mm256_storeu_si256((void *)(to + stride), _mm512_extracti64x4_epi64(value, 1));
 }
 
 static inline vec_i32 vec_u8_sums(vec_i8 a)

@@ -10,7 +10,6 @@
 
 enum { VEC_BYTES = 16 };
 typedef int8x16_t vec_i8 __attribute__((may_alias));
-typedef int16_t vec_i16 __attribute__((vector_size(VEC_BYTES)));
 typedef int32_t vec_i32 __attribute__((vector_size(VEC_BYTES)));
 typedef float32x4_t vec_native_f32;
 
@@ -142,24 +141,22 @@ static inline vec_i8 vec_i8_negate_where(vec_i8 x, vec_i8 sign)
     return vbslq_s8(vcltzq_s8(sign), (vec_i8) - (uint8x16_t)x, x);
 }
 
-static inline vec_i16 vec_i16_widen(const int8_t *from)
+static inline vec_i8 vec_i8_wrapping_add(vec_i8 a, vec_i8 b)
 {
-    return (vec_i16)vmovl_s8(vld1_s8(from));
+    return (vec_i8)vaddq_u8((uint8x16_t)a, (uint8x16_t)b);
 }
 
-static inline void vec_i16_narrow(int8_t *to, vec_i16 a)
+static inline vec_i8 vec_i8_wrapping_sub(vec_i8 a, vec_i8 b)
 {
-    vst1_s8(to, vqmovn_s16((int16x8_t)a));
+    return (vec_i8)vsubq_u8((uint8x16_t)a, (uint8x16_t)b);
 }
 
-static inline vec_i16 vec_i16_min(vec_i16 a, vec_i16 b)
+static inline vec_i8 vec_u8_scaled_difference(vec_i8 a, vec_i8 b, int16_t factor)
 {
-    return (vec_i16)vminq_s16((int16x8_t)a, (int16x8_t)b);
-}
-
-static inline vec_i16 vec_i16_scale(vec_i16 a, int16_t factor)
-{
-    return (vec_i16)vqrdmulhq_n_s16((int16x8_t)a, factor);
+    const uint16x8_t low = vsubl_u8(vget_low_u8((uint8x16_t)a), vget_low_u8((uint8x16_t)b));
+    const uint16x8_t high = vsubl_high_u8((uint8x16_t)a, (uint8x16_t)b);
+    return vcombine_s8(vqmovn_s16(vqrdmulhq_n_s16((int16x8_t)low, factor)),
+                       vqmovn_s16(vqrdmulhq_n_s16((int16x8_t)high, factor)));
 }
 
 static inline vec_i32 vec_u8_sums(vec_i8 a)

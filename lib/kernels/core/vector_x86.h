@@ -5,7 +5,6 @@
 #include <stdint.h>
 #include <string.h>
 
-typedef int16_t vec_i16 __attribute__((vector_size(VEC_BYTES)));
 typedef int32_t vec_i32 __attribute__((vector_size(VEC_BYTES)));
 
 #define vec_native_min VEC_X86(min_ps)
@@ -68,14 +67,23 @@ static inline vec_i8 vec_i8_abs(vec_i8 a)
     return VEC_X86(abs_epi8)(a);
 }
 
-static inline vec_i16 vec_i16_min(vec_i16 a, vec_i16 b)
+static inline vec_i8 vec_i8_wrapping_add(vec_i8 a, vec_i8 b)
 {
-    return (vec_i16)VEC_X86(min_epi16)((vec_i8)a, (vec_i8)b);
+    return VEC_X86(add_epi8)(a, b);
 }
 
-static inline vec_i16 vec_i16_scale(vec_i16 a, int16_t factor)
+static inline vec_i8 vec_i8_wrapping_sub(vec_i8 a, vec_i8 b)
 {
-    return (vec_i16)VEC_X86(mulhrs_epi16)((vec_i8)a, VEC_X86(set1_epi16)(factor));
+    return VEC_X86(sub_epi8)(a, b);
+}
+
+static inline vec_i8 vec_u8_scaled_difference(vec_i8 a, vec_i8 b, int16_t factor)
+{
+    const vec_i8 plus_and_minus = VEC_X86(set1_epi16)(-255); /* the bytes 1 and -1 */
+    const vec_i8 low = VEC_X86(maddubs_epi16)(VEC_X86(unpacklo_epi8)(a, b), plus_and_minus);
+    const vec_i8 high = VEC_X86(maddubs_epi16)(VEC_X86(unpackhi_epi8)(a, b), plus_and_minus);
+    return VEC_X86(packs_epi16)(VEC_X86(mulhrs_epi16)(low, VEC_X86(set1_epi16)(factor)),
+                                VEC_X86(mulhrs_epi16)(high, VEC_X86(set1_epi16)(factor)));
 }
 
 static inline void vec_permute_32_bytes(const int8_t *from, const int8_t *indices, int8_t *to)

@@ -1,25 +1,33 @@
 /*
- * Max-Log-MAP in 16 bits (Robertson, Villebrun and Hoeher, "A Comparison of Optimal and Sub-Optimal
+ * Max-Log-MAP in 8 bits (Robertson, Villebrun and Hoeher, "A Comparison of Optimal and Sub-Optimal
  * MAP Decoding Algorithms Operating in the Log Domain"), one window at a time. Metrics are costs,
- * and a branch from state s' to s has gamma = the sum of the LLRs of its ones:
+ * and a branch from state s' to s has gamma = the sum of the |LLR| that its bits go against:
  *
  *   alpha(s) = min of alpha(s') + gamma,   beta(s') = min of gamma + beta(s)
- *   LLR = (min of alpha + gamma + beta where the bit is 1) - (the same where it is 0)
- *   extrinsic = scale (LLR - input)
+ *   extrinsic = scale ((min of alpha + gamma' + beta where the bit is 1) - (the same where it is
+ * 0))
  *
- * The scale is that of Vogt and Finger, "Improving the Max-Log-MAP Turbo Decoder".
+ * Here gamma' leaves out the bit's own LLR. The scale is that of Vogt and Finger, "Improving the
+ * Max-Log-MAP Turbo Decoder". Sums stop at 255, and every few steps the cheapest state's cost is
+ * taken from all. So only paths that are already very unlikely saturate.
  */
 #include "codes/turbo/max_log.h"
 
 #include "core/maths.h"
 
-#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
 
-enum { STATES = UWA_MAX_LOG_STATES };
+enum { STATES = UWA_MAX_LOG_STATES, NO_OUTPUT = UWA_MAX_LOG_OUTPUTS };
 
 static int min(int a, int b)
 {
     return a < b ? a : b;
+}
+
+static uint8_t add(int a, int b)
+{
+    return (uint8_t)min(a + b, UINT8_MAX);
 }
 
 static int8_t narrow(int value)
@@ -27,103 +35,134 @@ static int8_t narrow(int value)
     return (int8_t)(value < INT8_MIN ? INT8_MIN : min(value, INT8_MAX));
 }
 
-static int input(const uwa_max_log *part, size_t t, size_t w, size_t j)
+/* What it costs that output j is `bit`. */
+static int bit_cost(const uwa_max_log *part, size_t t, size_t w, size_t j, size_t bit)
 {
-    return part->llr[j][t][w] + (j == 0 ? part->prior[t][w] : 0);
+    const int llr = narrow(part->llr[j][t][w] + (j == 0 ? part->prior[t][w] : 0));
+    return -min(bit ? -llr : llr, 0);
 }
 
-static int branch(const uwa_max_log *part, size_t t, size_t w, size_t bits)
+static int branch(const uwa_max_log *part, size_t t, size_t w, size_t bits, size_t left_out)
 {
     int cost = 0;
     for (size_t j = 0; j < part->outputs; j++)
-        cost += part->labels[bits] >> j & 1 ? input(part, t, w, j) : 0;
+        cost += j == left_out ? 0 : bit_cost(part, t, w, j, part->labels[bits] >> j & 1);
     return cost;
 }
 
-static void step(const uwa_max_log *part, size_t t, size_t w, bool forwards, int16_t *costs)
+static void normalize(const uwa_max_log *part, uint8_t *costs)
+{
+    int cheapest = UINT8_MAX;
+    for (size_t s = 0; s < (size_t)1 << part->memory; s++)
+        cheapest = min(cheapest, costs[s]);
+    for (size_t s = 0; s < (size_t)1 << part->memory; s++)
+        costs[s] = (uint8_t)(costs[s] - cheapest);
+}
+
+/* One window of a sweep. */
+typedef struct {
+    size_t first, lane, edge_lane;
+} window;
+
+static window window_of(const uwa_max_log *part, const uwa_sweep *sweep, size_t index)
+{
+    const size_t bank = index / part->windows;
+    const size_t lane = index % part->windows;
+    return (window){sweep->first + bank * sweep->count, lane, bank * UWA_ROW + lane};
+}
+
+static void step(const uwa_max_log *part, window at, size_t i, bool forwards, uint8_t *costs)
 {
     const size_t states = (size_t)1 << part->memory;
-    int next[STATES] = {0};
-    for (size_t s = 0; s < states; s++)
-        next[s] = forwards ? min(costs[s / 2] + branch(part, t, w, s),
-                                 costs[(s + states) / 2] + branch(part, t, w, s + states))
-                           : min(costs[2 * s % states] + branch(part, t, w, 2 * s),
-                                 costs[(2 * s + 1) % states] + branch(part, t, w, 2 * s + 1));
-    for (size_t s = 0; s < states; s++)
-        costs[s] = (int16_t)(next[s] - next[0]);
+    uint8_t next[STATES];
+    memset(next, UINT8_MAX, sizeof next);
+    for (size_t bits = 0; bits < 2 * states; bits++) {
+        const size_t from = forwards ? bits / 2 : bits % states;
+        const size_t to = forwards ? bits % states : bits / 2;
+        const int gamma = branch(part, at.first + i, at.lane, bits, NO_OUTPUT);
+        next[to] = (uint8_t)min(next[to], add(costs[from], gamma));
+    }
+    memcpy(costs, next, states);
+    if ((i + forwards) % UWA_NORMALIZE_EVERY == 0)
+        normalize(part, costs);
 }
 
-static void read_edge(const uwa_edge *edge, size_t w, int16_t *costs)
+static void read_edge(const uwa_max_log *part, const uwa_edge *edge, window at, uint8_t *costs)
 {
     for (size_t s = 0; s < STATES; s++)
-        costs[s] = edge->of[s][w];
+        costs[s] = edge->of[s][at.edge_lane];
+    normalize(part, costs);
 }
 
-static void write_edge(const int16_t *costs, size_t w, uwa_edge *edge)
+static void write_edge(const uint8_t *costs, window at, uwa_edge *edge)
 {
     for (size_t s = 0; s < STATES; s++)
-        edge->of[s][w] = costs[s];
+        edge->of[s][at.edge_lane] = costs[s];
 }
 
-static void warm_up(const uwa_max_log *part, const uwa_sweep *sweep)
+static void warm_up(const uwa_max_log *part, const uwa_sweep *sweep, uwa_edge *alpha,
+                    uwa_edge *beta)
 {
-    int16_t costs[STATES];
-    for (size_t w = 0; w < part->windows; w++) {
-        read_edge(sweep->start, w, costs);
-        for (size_t t = sweep->count - sweep->margin; t < sweep->count; t++)
-            step(part, sweep->first + t, w, true, costs);
-        write_edge(costs, w, sweep->start);
-        read_edge(sweep->end, w, costs);
-        for (size_t t = sweep->margin; t-- > 0;)
-            step(part, sweep->first + t, w, false, costs);
-        write_edge(costs, w, sweep->end);
+    uint8_t costs[STATES];
+    for (size_t index = 0; index < sweep->banks * part->windows; index++) {
+        const window at = window_of(part, sweep, index);
+        read_edge(part, sweep->start, at, costs);
+        for (size_t i = sweep->count - sweep->margin; i < sweep->count; i++)
+            step(part, at, i, true, costs);
+        write_edge(costs, at, alpha);
+        read_edge(part, sweep->end, at, costs);
+        for (size_t i = sweep->margin; i-- > 0;)
+            step(part, at, i, false, costs);
+        write_edge(costs, at, beta);
     }
 }
 
-/* The cheapest path with a 1 in output j, less the cheapest with a 0. */
-static int posterior(const uwa_max_log *part, size_t t, size_t w, size_t j, const int16_t *before,
-                     const int16_t *after)
+/* best[2]: the cheapest path with a 0 in output j, and with a 1, without that bit's own cost. */
+static void cheapest_paths(const uwa_max_log *part, size_t t, size_t w, size_t j,
+                           const uint8_t *alpha, const uint8_t *beta, int *best)
 {
     const size_t states = (size_t)1 << part->memory;
-    int best[2] = {INT_MAX, INT_MAX};
+    best[0] = best[1] = UINT8_MAX;
     for (size_t bits = 0; bits < 2 * states; bits++) {
         int *own = &best[part->labels[bits] >> j & 1];
-        *own = min(*own, before[bits / 2] + branch(part, t, w, bits) + after[bits % states]);
+        *own = min(*own, alpha[bits / 2] + branch(part, t, w, bits, j) + beta[bits % states]);
     }
-    return best[1] - best[0];
 }
 
-static void sweep_window(const uwa_max_log *part, const uwa_sweep *sweep, size_t w)
+static void sweep_window(const uwa_max_log *part, const uwa_sweep *sweep, window at)
 {
-    int16_t costs[STATES];
-    read_edge(sweep->start, w, costs);
+    uint8_t *alphas = (uint8_t *)part->forward;
+    uint8_t costs[STATES];
+    const size_t w = at.lane;
+    read_edge(part, sweep->start, at, costs);
     for (size_t i = 0; i < sweep->count; i++) {
-        for (size_t s = 0; s < STATES; s++)
-            part->forward[i * STATES + s] = costs[s];
-        step(part, sweep->first + i, w, true, costs);
+        memcpy(alphas + i * STATES, costs, STATES);
+        step(part, at, i, true, costs);
         if (i + 1 + sweep->margin == sweep->count)
-            write_edge(costs, w, sweep->start);
+            write_edge(costs, at, sweep->start);
     }
-    read_edge(sweep->end, w, costs);
+    read_edge(part, sweep->end, at, costs);
     for (size_t i = sweep->count; i-- > 0;) {
-        const size_t t = sweep->first + i;
+        const size_t t = at.first + i;
         for (size_t j = 0; j < (sweep->gives_parities ? part->outputs : 1); j++) {
-            const int llr = posterior(part, t, w, j, part->forward + i * STATES, costs);
+            int best[2];
+            cheapest_paths(part, t, w, j, alphas + i * STATES, costs, best);
             part->extrinsic[j][t][w] =
-                narrow(((llr - input(part, t, w, j)) * part->scale + (1 << 14)) >> 15);
+                narrow(((best[1] - best[0]) * part->scale + (1 << 14)) >> 15);
             if (j == 0 && sweep->gives_posterior)
-                part->posterior[t][w] = narrow(llr);
+                part->posterior[t][w] = narrow(add(best[1], bit_cost(part, t, w, 0, 1)) -
+                                               add(best[0], bit_cost(part, t, w, 0, 0)));
         }
-        step(part, t, w, false, costs);
+        step(part, at, i, false, costs);
         if (i == sweep->margin)
-            write_edge(costs, w, sweep->end);
+            write_edge(costs, at, sweep->end);
     }
 }
 
 static void sweep_windows(const uwa_max_log *part, const uwa_sweep *sweep)
 {
-    for (size_t w = 0; w < part->windows; w++)
-        sweep_window(part, sweep, w);
+    for (size_t index = 0; index < sweep->banks * part->windows; index++)
+        sweep_window(part, sweep, window_of(part, sweep, index));
 }
 
 static void permute(const uwa_row *from, const uint32_t *rows, const uwa_row *lanes, size_t count,
@@ -134,4 +173,14 @@ static void permute(const uwa_row *from, const uint32_t *rows, const uwa_row *la
             to[t][w] = from[rows[t]][lanes[t][w]];
 }
 
-const uwa_max_log_kernels uwa_max_log_scalar = {warm_up, sweep_windows, permute};
+static uint32_t disagreements(const uwa_row *first, const uwa_row *second, size_t count,
+                              int8_t weak)
+{
+    uint32_t lanes = 0;
+    for (size_t t = 0; t < count; t++)
+        for (size_t w = 0; w < UWA_ROW; w++)
+            lanes |= (uint32_t)((first[t][w] ^ second[t][w]) < 0 || abs(second[t][w]) <= weak) << w;
+    return lanes;
+}
+
+const uwa_max_log_kernels uwa_max_log_scalar = {warm_up, sweep_windows, permute, disagreements};

@@ -18,12 +18,10 @@
 #include <string.h>
 
 enum { RUN = 16 /* lanes that are gathered without a branch */ };
-enum { UNREACHED = 4096 /* the cost of a state that the encoder cannot be in */ };
-enum {
-    MIN_WINDOW = 32,
-    MIN_WIDE = 128
-};                                  /* steps, lest margins dominate; the second for 32 windows */
-enum { MARGIN_DEPTHS = 10 };        /* of the warm-up, at which windows cost about 0.01 dB */
+enum { UNREACHED = UINT8_MAX /* the cost of a state that the encoder cannot be in */ };
+/* The fewest steps in a window, lest margins dominate; the second with two banks. */
+enum { MIN_WINDOW = 32, MIN_BANKED = 64 };
+enum { MARGIN_DEPTHS = 12 };        /* of the warm-up, at which windows cost about 0.01 dB */
 static const double max_rate = 0.9; /* that counts towards the margin, which must stay finite */
 
 /* Takes one part's rows into the other's order. A QPP keeps each row together. */
@@ -36,12 +34,14 @@ typedef struct {
 typedef struct {
     const uwa_turbo_code *code;
     uwa_isa isa;
-    const uwa_max_log_kernels *kernels;
+    const uwa_max_log_kernels *kernels, *one_bank_kernels;
     size_t windows, length, rows, padding, margin; /* rows count the tail, and length does not */
+    size_t banks;                                  /* with two, each lane is cut into two windows */
     double typical;                                /* steps in a typical LLR */
     uwa_max_log parts[2];
     reordering into[2];
     uwa_edge starts[2], ends[2], final[2]; /* the last is where the tail leaves the last window */
+    uwa_edge warm_starts, warm_ends;       /* as the warm-up leaves them */
     uwa_row *inputs, *outputs;             /* [2][UWA_MAX_LOG_OUTPUTS][rows] */
     uint32_t *offsets;                     /* [distinct]: each bit's offset in those */
     uwa_row *spare, *message_prior;
@@ -50,7 +50,8 @@ typedef struct {
     int8_t *fixed;     /* [distinct + 2] */
     size_t period;     /* if every window's bits lie alike, their distance in `fixed`; else 0 */
     uwa_row *columns;  /* [period + 1]: `fixed` transposed, and then zeros */
-    int16_t *room;
+    uint32_t *column_of; /* each row of the inputs, among those */
+    int8_t *room;
     float gain;
     uintptr_t upcoming;
 } windowed;
@@ -75,14 +76,20 @@ static void cut_windows(windowed *self)
     const double rate = fmin((double)code->k / (double)code->distinct, max_rate);
     const double merge_depth = fmax(rate / (1 - rate), 0.5) * (double)code->parts[0].memory;
     self->windows = UWA_ROW;
-    while (self->windows > 1 &&
-           code->k < self->windows * (self->windows == UWA_ROW ? MIN_WIDE : MIN_WINDOW))
+    while (self->windows > 1 && code->k < self->windows * MIN_WINDOW)
         self->windows /= 2;
     self->length = uwa_divide_up(code->k, self->windows);
     self->padding = self->length * self->windows - code->k;
     self->rows = self->length + code->parts[0].tail;
     self->margin =
-        self->windows == 1 ? 0 : uwa_min((size_t)(MARGIN_DEPTHS * merge_depth), self->length - 1);
+        self->windows == 1
+            ? 0
+            : uwa_min(uwa_round_up((size_t)(MARGIN_DEPTHS * merge_depth), UWA_NORMALIZE_EVERY),
+                      self->length - 1);
+    self->banks = self->windows == UWA_ROW && self->length % 2 == 0 &&
+                          self->length / 2 >= uwa_max(MIN_BANKED, 4 * self->margin)
+                      ? 2
+                      : 1;
     self->typical = 5 + 16 * rate; /* our fit: a higher rate needs finer steps */
 }
 
@@ -148,7 +155,7 @@ static void set_up_part(windowed *self, size_t index, const uwa_conv_setup *setu
         .prior = UWA_NEW(setup->pool, uwa_row, self->rows),
         .posterior = UWA_NEW(setup->pool, uwa_row, self->rows),
         .forward = self->room,
-        .posteriors = self->room + self->rows * UWA_MAX_LOG_STATES * UWA_ROW};
+        .by_label = self->room + (self->rows + self->banks) * UWA_MAX_LOG_STATES * UWA_ROW};
     for (size_t j = 0; j < UWA_MAX_LOG_OUTPUTS; j++) {
         part->taps |= (uint32_t)code->taps[j] << 8 * j;
         part->llr[j] = self->inputs + (index * UWA_MAX_LOG_OUTPUTS + j) * self->rows;
@@ -197,8 +204,8 @@ static uwa_status init(void *object, const uwa_turbo_code *code, const uwa_conv_
     self->code = code;
     self->isa = setup->info->isa = setup->spec->options.isa;
     cut_windows(self);
-    self->kernels =
-        UWA_DISPATCH(uwa_max_log, uwa_isa_for(self->isa, self->windows * sizeof(int16_t)));
+    self->kernels = UWA_DISPATCH(uwa_max_log, uwa_isa_for(self->isa, self->banks * self->windows));
+    self->one_bank_kernels = UWA_DISPATCH(uwa_max_log, uwa_isa_for(self->isa, self->windows));
     self->inputs = UWA_NEW(pool, uwa_row, self->rows * 2 * UWA_MAX_LOG_OUTPUTS);
     self->outputs = UWA_NEW(pool, uwa_row, self->rows * 2 * UWA_MAX_LOG_OUTPUTS);
     self->offsets = UWA_NEW(pool, uint32_t, code->distinct);
@@ -207,11 +214,14 @@ static uwa_status init(void *object, const uwa_turbo_code *code, const uwa_conv_
     self->fixed = UWA_NEW(pool, int8_t, code->distinct + 2 + UWA_TILE);
     self->sources = UWA_NEW(pool, uint32_t, self->rows * 2 * UWA_MAX_LOG_OUTPUTS * UWA_ROW);
     self->room =
-        UWA_NEW(pool, int16_t, self->rows * (UWA_MAX_LOG_STATES + UWA_MAX_LOG_OUTPUTS) * UWA_ROW);
+        UWA_NEW(pool, int8_t, 2 * (self->rows + self->banks) * UWA_MAX_LOG_STATES * UWA_ROW);
+    self->column_of = UWA_NEW(pool, uint32_t, self->rows * 2 * UWA_MAX_LOG_OUTPUTS);
     if (pool->failed)
         return UWA_OUT_OF_MEMORY(error);
     map_bits(self);
     self->period = find_period(self);
+    for (size_t row = 0; row < self->rows * 2 * UWA_MAX_LOG_OUTPUTS; row++)
+        self->column_of[row] = (uint32_t)uwa_min(self->sources[row * UWA_ROW], self->period);
     self->columns = UWA_NEW(pool, uwa_row, self->period + UWA_TILE + 1);
     set_up_part(self, 0, setup);
     set_up_part(self, 1, setup);
@@ -244,18 +254,23 @@ static void start_in_zero(uwa_edge *edge, size_t w)
 /* Takes *start through the tail, and leaves in `final` the costs on the way back. */
 static void sweep_tail(windowed *self, size_t part, uwa_edge *start, bool gives_parities)
 {
-    const uwa_sweep sweep = {self->length,  self->rows - self->length, 0,
-                             start,         &self->final[part],        false,
-                             gives_parities};
+    const uwa_sweep sweep = {.first = self->length,
+                             .count = self->rows - self->length,
+                             .banks = 1,
+                             .start = start,
+                             .end = &self->final[part],
+                             .gives_parities = gives_parities};
     memset(sweep.end, 0, sizeof *sweep.end);
     start_in_zero(sweep.end, self->windows - 1);
-    self->kernels->sweep(&self->parts[part], &sweep);
+    self->one_bank_kernels->sweep(&self->parts[part], &sweep);
 }
 
 /* Takes `fixed` into the rows of each output. */
 static void distribute(windowed *self)
 {
     const size_t period = self->period;
+    const size_t length = self->length;
+    uwa_row *transposed = self->columns;
     uwa_transpose(self->fixed, period, self->windows, period, *self->columns, UWA_ROW);
     memset(self->columns[period], 0, sizeof(uwa_row));
     for (size_t part = 0; part < 2; part++)
@@ -263,9 +278,9 @@ static void distribute(windowed *self)
             uwa_row *rows = self->parts[part].llr[j];
             const uint32_t *sources = self->sources + (rows - self->inputs) * UWA_ROW;
             size_t t = part == 1 && j == 0 ? self->length : 0; /* those before are reordered */
-            for (; period && t < self->length; t++)
-                memcpy(rows[t], self->columns[uwa_min(sources[t * UWA_ROW], period)],
-                       sizeof(uwa_row));
+            const uint32_t *columns = self->column_of + (rows - self->inputs);
+            for (; period && t < length; t++)
+                memcpy(rows[t], transposed[columns[t]], sizeof(uwa_row));
             gather(self->fixed, sources + t * UWA_ROW, self->rows - t, self->windows, rows + t);
         }
 }
@@ -295,23 +310,46 @@ static void load(void *object, const float *llr, const float *message_prior, flo
     }
 }
 
+/* Each window starts where the one before it ended, and ends where the next one starts. */
+static void pass_edges_on(windowed *self, size_t part)
+{
+    const size_t last = self->windows - 1;
+    const size_t last_bank = (self->banks - 1) * UWA_ROW;
+    const uwa_edge *starts = &self->warm_starts;
+    const uwa_edge *ends = &self->warm_ends;
+    for (size_t s = 0; s < (size_t)1 << self->parts[part].memory; s++) {
+        uint8_t *start = self->starts[part].of[s];
+        uint8_t *end = self->ends[part].of[s];
+        memcpy(start + 1, starts->of[s] + last_bank, UWA_ROW);
+        memcpy(start + UWA_ROW, starts->of[s], UWA_ROW);
+        start[0] = s ? UNREACHED : 0;
+        memcpy(end, ends->of[s] + UWA_ROW, UWA_ROW);
+        memcpy(end + last_bank, ends->of[s] + 1, UWA_ROW);
+        end[last_bank + last] = self->final[part].of[s][last];
+    }
+}
+
+static uwa_sweep sweep_of(windowed *self, size_t part)
+{
+    return (uwa_sweep){.count = self->length / self->banks,
+                       .banks = self->banks,
+                       .margin = self->margin,
+                       .start = &self->starts[part],
+                       .end = &self->ends[part]};
+}
+
 static void sweep_windows(windowed *self, size_t index, bool decides, bool gives_parities,
                           uwa_report *report)
 {
     uwa_max_log *part = &self->parts[index];
-    const size_t last = self->windows - 1;
-    const uwa_sweep sweep = {
-        0,       self->length,  self->margin, &self->starts[index], &self->ends[index],
-        decides, gives_parities};
+    uwa_sweep sweep = sweep_of(self, index);
+    sweep.gives_posterior = decides;
+    sweep.gives_parities = gives_parities;
     reorder(self, index, self->parts[1 - index].extrinsic[0], part->prior);
     part->upcoming = self->upcoming;
     self->upcoming += self->length * self->windows;
-    self->kernels->warm_up(part, &sweep);
-    memmove(&sweep.start->of[0][1], sweep.start, sizeof(uwa_edge) - sizeof(int16_t));
-    memmove(sweep.end, &sweep.end->of[0][1], sizeof(uwa_edge) - sizeof(int16_t));
-    start_in_zero(sweep.start, 0);
-    for (size_t s = 0; s < UWA_MAX_LOG_STATES; s++)
-        sweep.end->of[s][last] = self->final[index].of[s][last];
+    self->kernels->warm_up(part, &sweep, &self->warm_starts, &self->warm_ends);
+    pass_edges_on(self, index);
     self->kernels->sweep(part, &sweep);
     report->work += (uint64_t)self->code->steps << part->memory;
 }
@@ -324,17 +362,11 @@ static void run(void *object, size_t part, bool decides, uwa_report *report)
 static bool agrees(void *object)
 {
     windowed *self = object;
-    const int8_t weak = (int8_t)self->typical;
-    int8_t is_unsure[UWA_ROW] = {0};
     reorder(self, 1, self->parts[0].posterior, self->spare);
-    for (size_t t = 0; t < self->length; t++) {
-        const int8_t *first = self->spare[t];
-        const int8_t *second = self->parts[1].posterior[t];
-        for (size_t w = 0; w < UWA_ROW; w++)
-            is_unsure[w] |= (int8_t)(((first[w] ^ second[w]) < 0) |
-                                     ((second[w] <= weak) & (second[w] >= -weak)));
-    }
-    return !memchr(is_unsure, 1, self->windows);
+    const uint32_t lanes = self->one_bank_kernels->disagreements(
+        (const uwa_row *)self->spare, (const uwa_row *)self->parts[1].posterior, self->length,
+        (int8_t)self->typical);
+    return lanes << (UWA_ROW - self->windows) == 0;
 }
 
 static void decide(void *object, uint8_t *message, float *message_llr)
@@ -363,11 +395,11 @@ static void coded_extrinsic(void *object, float *extrinsic, uwa_report *report)
     const float step = 1 / self->gain;
     for (size_t part = 0; part < 2; part++) {
         sweep_windows(self, part, false, true, report);
-        uwa_edge start = self->starts[part];
-        self->kernels->warm_up(&self->parts[part], &(uwa_sweep){.count = self->length,
-                                                                .margin = self->margin,
-                                                                .start = &start,
-                                                                .end = &self->ends[part]});
+        const uwa_sweep sweep = sweep_of(self, part);
+        uwa_edge start = {0};
+        self->kernels->warm_up(&self->parts[part], &sweep, &start, &self->warm_ends);
+        for (size_t s = 0; s < UWA_MAX_LOG_STATES; s++)
+            memmove(start.of[s], start.of[s] + (self->banks - 1) * UWA_ROW, UWA_ROW);
         sweep_tail(self, part, &start, true);
     }
     reorder(self, 0, self->parts[1].extrinsic[0], self->spare);
