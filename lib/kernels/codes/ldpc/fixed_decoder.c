@@ -26,8 +26,8 @@ static void prepare_pair(uwa_ldpc_fixed_decoder *self, uwa_ldpc_matrix matrix, u
     for (size_t c = 0; c < uwa_ldpc_circulant_count(&matrix); c++)
         matrix.circulants[c].shift *= 2;
     self->pair_prepared = self->kernels->prepare(&matrix, pool, &self->pair_message_bytes);
-    self->other_channel = UWA_NEW(pool, int8_t, length);
-    self->pair_posterior = UWA_NEW(pool, int8_t, 2 * length);
+    self->other_channel = UWA_NEW(pool, int8_t, length + UWA_MINSUM_SPARE);
+    self->pair_posterior = UWA_NEW(pool, int8_t, 2 * length + UWA_MINSUM_SPARE);
     self->pair_messages = UWA_NEW(pool, int8_t, self->pair_message_bytes);
 }
 
@@ -42,10 +42,13 @@ void uwa_ldpc_fixed_decoder_init(uwa_ldpc_fixed_decoder *self, const uwa_ldpc_se
     self->prepared = self->kernels->prepare(matrix, pool, &self->message_bytes);
     self->edges = uwa_ldpc_circulant_count(matrix) * matrix->z;
     self->state_size = sizeof(float) + length + self->message_bytes;
-    self->channel = UWA_NEW(pool, int8_t, length);
-    self->posterior = UWA_NEW(pool, int8_t, length);
+    self->channel = UWA_NEW(pool, int8_t, length + UWA_MINSUM_SPARE);
+    self->posterior = UWA_NEW(pool, int8_t, length + UWA_MINSUM_SPARE);
     self->messages = UWA_NEW(pool, int8_t, self->message_bytes);
-    if (settings->isa == UWA_ISA_AVX512 && matrix->z < MAX_PAIRED_Z)
+    /* A pair waits for its slower frame, which only the widest vectors make up for. */
+    const bool gains =
+        settings->isa == UWA_ISA_AVX512 || (settings->isa == UWA_ISA_AVX2 && !settings->stop_early);
+    if (gains && matrix->z < MAX_PAIRED_Z)
         prepare_pair(self, *matrix, pool);
 }
 
@@ -67,18 +70,12 @@ static void combine(int8_t *restrict sum, const int8_t *a, int sign, const int8_
     }
 }
 
-/* Sets up the posteriors and messages. */
-static void begin(uwa_ldpc_fixed_decoder *self, const uwa_decoding *frame)
+static void restore_state(uwa_ldpc_fixed_decoder *self, const void *state)
 {
     const size_t length = self->settings.n + self->settings.shortened;
-    if (frame->resume) {
-        const int8_t *extrinsic = (const int8_t *)frame->state + sizeof(float);
-        combine(self->posterior, self->channel, +1, extrinsic, length);
-        memcpy(self->messages, extrinsic + length, self->message_bytes);
-    } else {
-        memcpy(self->posterior, self->channel, length);
-        memset(self->messages, 0, self->message_bytes);
-    }
+    const int8_t *extrinsic = (const int8_t *)state + sizeof(float);
+    combine(self->posterior, self->channel, +1, extrinsic, length);
+    memcpy(self->messages, extrinsic + length, self->message_bytes);
 }
 
 static void save_state(const uwa_ldpc_fixed_decoder *self, float gain, void *state)
@@ -148,9 +145,12 @@ void uwa_ldpc_fixed_decode(uwa_ldpc_fixed_decoder *self, const uwa_decoding *fra
 {
     const uwa_ldpc_settings *settings = &self->settings;
     quantize(self, llr, gain);
-    begin(self, frame);
-    const uwa_minsum_job job = {self->posterior,
+    if (frame->resume)
+        restore_state(self, frame->state);
+    const uwa_minsum_job job = {frame->resume ? self->posterior : self->channel,
+                                self->posterior,
                                 self->messages,
+                                !frame->resume,
                                 settings->max_iterations,
                                 settings->stop_early,
                                 false,
@@ -189,9 +189,10 @@ void uwa_ldpc_fixed_decode_pair(uwa_ldpc_fixed_decoder *self, const uwa_decoding
         quantize(self, frames[f].llr, gains[f]);
     }
     interleave(channels[0], channels[1], length, self->pair_posterior);
-    memset(self->pair_messages, 0, self->pair_message_bytes);
     uwa_minsum_job job = {self->pair_posterior,
+                          self->pair_posterior,
                           self->pair_messages,
+                          true,
                           settings->max_iterations,
                           settings->stop_early,
                           true,
@@ -200,6 +201,7 @@ void uwa_ldpc_fixed_decode_pair(uwa_ldpc_fixed_decoder *self, const uwa_decoding
                           settings->sum_product};
     while (job.asked) {
         const uwa_minsum_outcome outcome = self->kernels->iterate(self->pair_prepared, &job);
+        job.is_new = false;
         job.max_iterations -= outcome.iterations;
         const unsigned ended = job.max_iterations ? outcome.valid : job.asked;
         for (size_t f = 0; f < 2; f++)

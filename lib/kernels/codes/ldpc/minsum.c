@@ -6,7 +6,8 @@
  *
  * A bit's posterior is its channel value plus one message from each of its checks. A check takes
  * its old messages out, and tells each bit: the product of the other bits' signs, times the least
- * of their magnitudes, less an offset. For sum-product the magnitudes are joined instead by
+ * of their magnitudes, within a limit and less an offset. For sum-product the magnitudes are joined
+ * instead by
  *
  *   a [+] b = min(a, b) + ln(1 + e^-(a + b)) - ln(1 + e^-|a - b|)
  *
@@ -81,8 +82,8 @@ static void update_check(int8_t *posterior, const size_t *bits, int8_t *messages
 {
     int to_check[UWA_LDPC_MAX_DEGREE];
     int replies[UWA_LDPC_MAX_DEGREE];
-    int min1 = INT8_MAX;
-    int min2 = INT8_MAX;
+    int min1 = UWA_MINSUM_LIMIT;
+    int min2 = UWA_MINSUM_LIMIT;
     bool odd = false;
     for (size_t i = 0; i < degree; i++) {
         to_check[i] = saturate(posterior[bits[i]] - messages[i]);
@@ -124,6 +125,9 @@ static uwa_minsum_outcome iterate(void *prepared, const uwa_minsum_job *job)
     const uwa_ldpc_matrix *matrix = prepared;
     int8_t *posterior = job->posterior;
     size_t bits[UWA_LDPC_MAX_DEGREE];
+    memmove(posterior, job->start, matrix->columns * matrix->z);
+    if (job->is_new)
+        memset(job->messages, 0, uwa_ldpc_circulant_count(matrix) * matrix->z);
     for (unsigned iteration = 1;; iteration++) {
         int8_t *next_messages = job->messages;
         for (size_t layer = 0; layer < matrix->layers; layer++)

@@ -15,9 +15,11 @@ enum { UWA_MINSUM_OFFSET = 2 };
 enum { UWA_SPA_STEPS = 6, UWA_CORRECTIONS = 16 };
 
 /* On what a check takes in. With replies as large as a posterior can be, decoding may collapse. */
-enum { UWA_SPA_LIMIT = 72 };
+enum { UWA_SPA_LIMIT = 72, UWA_MINSUM_LIMIT = 48 };
 static const int8_t uwa_spa_correction[UWA_CORRECTIONS] = {4, 4, 3, 3, 2, 2, 2, 2,
                                                            1, 1, 1, 1, 1, 1, 1, 0};
+
+enum { UWA_MINSUM_SPARE = 64 }; /* bytes past the posteriors, which a kernel may use */
 
 typedef struct {
     unsigned iterations;
@@ -29,7 +31,10 @@ typedef struct {
  * The SIMD kernels take such a pair, which fills wide vectors better.
  */
 typedef struct {
-    int8_t *posterior, *messages; /* [columns z]; and the checks', which are zero for a new frame */
+    const int8_t *start; /* [columns z + UWA_MINSUM_SPARE]: the posteriors before */
+    int8_t *posterior;   /* and after, which may be the same array */
+    int8_t *messages;    /* the checks' */
+    bool is_new;         /* then those count as zero */
     unsigned max_iterations;
     bool stop_early; /* once any frame that is asked about is valid */
     bool is_pair;
