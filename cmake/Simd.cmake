@@ -15,7 +15,7 @@ endfunction()
 
 function(uwa_add_simd_sources target)
     if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
-        uwa_add_simd_variant(${target} avx2 "-mavx2" "${ARGN}")
+        uwa_add_simd_variant(${target} avx2 "-mavx2;-mfma" "${ARGN}")
         if(UWA_EMULATE_AVX512)
             uwa_add_simd_variant(${target} avx512 "-Wno-psabi" "${ARGN}")
         else()

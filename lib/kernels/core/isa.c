@@ -33,7 +33,7 @@ bool uwa_isa_available(uwa_isa isa)
 {
 #ifdef UWA_HAVE_AVX2
     if (isa == UWA_ISA_AVX2)
-        return __builtin_cpu_supports("avx2");
+        return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
 #endif
 #if defined(UWA_EMULATE_AVX512)
     if (isa == UWA_ISA_AVX512)

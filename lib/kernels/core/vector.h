@@ -38,7 +38,8 @@
  *                                   as on bytes
  *   vec_permute_32_bytes(from, indices, to)
  *                                   to[i] = from[indices[i]], whatever the vector's width
- *   vec_native_min, vec_native_sqrt on floats, for core/vector_float.h
+ *   vec_native_min, vec_native_sqrt, vec_native_fma, vec_native_fma_f64
+ *                                   on floats and doubles, for core/vector_float.h
  */
 #ifndef UWA_CORE_VECTOR_H
 #define UWA_CORE_VECTOR_H
@@ -54,6 +55,13 @@
 #include "core/vector_neon.h"
 #else
 #error "compile *_simd.c through uwa_add_simd_sources()"
+#endif
+
+/* Else GCC loads it again for each use, and unaligned loads become the limit. */
+#if defined(UWA_TARGET_NEON) || defined(UWA_EMULATE_AVX512)
+#define VEC_IN_REGISTER(value) (void)(value)
+#else
+#define VEC_IN_REGISTER(value) __asm__("" : "+v"(value))
 #endif
 
 enum { VEC_WORDS = VEC_BYTES / 4 };

@@ -12,6 +12,7 @@
 enum { VEC_BYTES = 32 };
 typedef __m256i vec_i8;
 typedef __m256 vec_native_f32;
+typedef __m256d vec_native_f64;
 
 #include "core/vector_x86.h"
 

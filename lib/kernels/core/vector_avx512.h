@@ -22,6 +22,7 @@
 enum { VEC_BYTES = 64 };
 typedef __m512i vec_i8;
 typedef __m512 vec_native_f32;
+typedef __m512d vec_native_f64;
 
 #include "core/vector_x86.h"
 

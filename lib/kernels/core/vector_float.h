@@ -7,6 +7,7 @@
 #include <string.h>
 
 typedef float vec_f32 __attribute__((vector_size(VEC_BYTES)));
+typedef double vec_f64 __attribute__((vector_size(VEC_BYTES)));
 typedef uint32_t vec_u32 __attribute__((vector_size(VEC_BYTES)));
 
 static inline vec_f32 vec_f32_load(const float *from)
@@ -40,6 +41,19 @@ static inline vec_f32 vec_f32_negate_where(vec_f32 x, vec_i32 sign)
 static inline vec_f32 vec_f32_min(vec_f32 a, vec_f32 b)
 {
     return (vec_f32)vec_native_min((vec_native_f32)a, (vec_native_f32)b);
+}
+
+/* a b + c, rounded once */
+static inline vec_f32 vec_f32_fma(vec_f32 a, float b, vec_f32 c)
+{
+    return (vec_f32)vec_native_fma((vec_native_f32)a, (vec_native_f32)(b - (vec_f32){0}),
+                                   (vec_native_f32)c);
+}
+
+static inline vec_f64 vec_f64_fma(vec_f64 a, double b, vec_f64 c)
+{
+    return (vec_f64)vec_native_fma_f64((vec_native_f64)a, (vec_native_f64)(b - (vec_f64){0}),
+                                       (vec_native_f64)c);
 }
 
 static inline vec_f32 vec_f32_sqrt(vec_f32 x)

@@ -12,7 +12,10 @@ enum { VEC_BYTES = 16 };
 typedef int8x16_t vec_i8 __attribute__((may_alias));
 typedef int32_t vec_i32 __attribute__((vector_size(VEC_BYTES)));
 typedef float32x4_t vec_native_f32;
+typedef float64x2_t vec_native_f64;
 
+#define vec_native_fma(a, b, c) vfmaq_f32(c, a, b)
+#define vec_native_fma_f64(a, b, c) vfmaq_f64(c, a, b)
 #define vec_native_sqrt vsqrtq_f32
 
 /* As on x86, it gives b if either is NaN. */

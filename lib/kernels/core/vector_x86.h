@@ -8,6 +8,8 @@
 typedef int32_t vec_i32 __attribute__((vector_size(VEC_BYTES)));
 
 #define vec_native_min VEC_X86(min_ps)
+#define vec_native_fma(a, b, c) VEC_X86(fmadd_ps)(a, b, c)
+#define vec_native_fma_f64(a, b, c) VEC_X86(fmadd_pd)(a, b, c)
 #define vec_native_sqrt VEC_X86(sqrt_ps)
 
 static inline vec_i8 vec_i8_splat(int8_t value)

@@ -15,7 +15,7 @@
 #include "equalizer/equalizer.h"
 #include "modulation/soft_symbols.h"
 
-enum { ROUNDS = 4 };
+enum { ROUNDS = 4, RUN = 256 };
 enum { PRIOR_WEIGHT = 50 }; /* symbols' worth of g = s = 1, which steadies a short block */
 
 /* Bounds on the fit, since EM can collapse where decisions are poor. */
@@ -28,36 +28,62 @@ typedef struct {
     double gain, factor;
 } fit;
 
+typedef struct {
+    double correlation, energy, power, count;
+} moments;
+
+/* Of up to a run of the unknown symbols, whose posteriors then vectorise. */
+static void add_moments(const uwa_pass *pass, const float *errors, fit old, size_t first,
+                        moments *sums)
+{
+    const size_t count = uwa_min(pass->count - first, RUN);
+    const uint32_t *indices = pass->indices + first;
+    const float shrink = (float)(1 / old.gain);
+    uwa_complex scaled[RUN] = {0};
+    uwa_complex means[RUN];
+    float scaled_errors[RUN] = {0};
+    float variances[RUN];
+    for (size_t i = 0; i < count; i++) {
+        const uwa_complex estimate = pass->estimate[indices[i]];
+        scaled[i] = shrink * (pass->is_real ? crealf(estimate) : estimate);
+        scaled_errors[i] = errors[indices[i]] * (float)(old.factor / (old.gain * old.gain));
+    }
+    uwa_posteriors(pass->constellation, scaled, scaled_errors, count,
+                   pass->prior ? pass->prior + first * pass->constellation->bits : NULL, means,
+                   variances);
+    moments own = {0};
+    for (size_t i = 0; i < count; i++) {
+        const float error = errors[indices[i]];
+        if (!(error > min_error && error < max_error))
+            continue;
+        const double weight = 1 / error;
+        own.correlation +=
+            weight * (crealf(scaled[i]) * crealf(means[i]) + cimagf(scaled[i]) * cimagf(means[i]));
+        own.energy += weight * (uwa_power(means[i]) + variances[i]);
+        own.power += weight * uwa_power(scaled[i]);
+        own.count++;
+    }
+    sums->correlation += old.gain * own.correlation;
+    sums->energy += own.energy;
+    sums->power += old.gain * old.gain * own.power;
+    sums->count += own.count;
+}
+
 static fit em_step(const uwa_pass *pass, const float *errors, fit old)
 {
     const double parts = pass->is_real ? 2 : 1;
-    double correlation = 0;
-    double energy = 0;
-    double power = 0;
-    double count = 0;
-    for (size_t i = 0; i < pass->count; i++) {
-        const size_t n = pass->indices[i];
-        const uwa_complex estimate = pass->is_real ? crealf(pass->estimate[n]) : pass->estimate[n];
-        const uwa_complex scaled = estimate / (float)old.gain;
-        uwa_complex mean = 0;
-        float variance = 0;
-        if (!(errors[n] > min_error && errors[n] < max_error))
-            continue;
-        uwa_posterior(pass->constellation, &scaled, 1,
-                      errors[n] * (float)(old.factor / (old.gain * old.gain)),
-                      pass->prior ? pass->prior + i * pass->constellation->bits : NULL, &mean,
-                      &variance);
-        correlation += (double)crealf(estimate * conjf(mean)) / errors[n];
-        energy += ((double)uwa_power(mean) + variance) / errors[n];
-        power += (double)uwa_power(estimate) / errors[n];
-        count++;
-    }
+    moments sums = {0};
+    for (size_t first = 0; first < pass->count; first += RUN)
+        add_moments(pass, errors, old, first, &sums);
+    const double correlation = sums.correlation;
+    const double energy = sums.energy;
+    const double count = sums.count;
     if (!(energy > 0))
         return old;
     const double gain =
         fmin(fmax((count * correlation / energy + PRIOR_WEIGHT) / (count + PRIOR_WEIGHT), min_gain),
              max_gain);
-    const double residual = parts * (power - 2 * gain * correlation + gain * gain * energy);
+    const double residual = parts * (sums.power - 2 * gain * correlation + gain * gain * energy);
     return (fit){gain, fmin(fmax((residual + PRIOR_WEIGHT) / (count + PRIOR_WEIGHT), min_factor),
                             max_factor)};
 }
@@ -76,8 +102,9 @@ static double moment_estimate(const uwa_pass *pass, const float *errors)
         const double expected = errors[n] + parts * pass->variance;
         if (!(errors[n] > min_error && errors[n] < max_error))
             continue;
-        sum += errors[n] * (power - parts * pass->variances[i]) / (expected * expected);
-        weights += errors[n] / expected * errors[n] / expected;
+        const double weight = errors[n] / (expected * expected);
+        sum += weight * (power - parts * pass->variances[i]);
+        weights += weight * errors[n];
     }
     return fmin(fmax(sum / weights, min_factor), max_factor);
 }
@@ -89,8 +116,8 @@ void uwa_recalibrate(const uwa_pass *pass, float *errors)
         found = em_step(pass, errors, found);
     for (size_t i = 0; i < pass->count; i++) {
         const size_t n = pass->indices[i];
-        pass->estimate[n] /= (float)found.gain;
-        errors[n] = fminf(errors[n] * (float)(found.factor / (found.gain * found.gain)),
-                          UWA_ERROR_POWER_BLIND);
+        pass->estimate[n] *= (float)(1 / found.gain);
+        const float error = errors[n] * (float)(found.factor / (found.gain * found.gain));
+        errors[n] = error < UWA_ERROR_POWER_BLIND ? error : UWA_ERROR_POWER_BLIND;
     }
 }

@@ -61,12 +61,13 @@ typedef struct {
     uwa_fde linear;
     bool is_hard, adapts_always, adapts_now;
     size_t forward, delay;
-    uwa_complex *filter;          /* [branches][forward] */
-    uwa_complex *feedback;        /* [span], for the oldest decision first */
-    float *feedback_power;        /* [span] */
-    uwa_complex *changes;         /* [lead + symbols]: each decision less its prior mean */
-    float *decision_variances;    /* [lead + symbols]: its variance */
-    float *slopes;                /* [lead + symbols]: its derivative by its estimate */
+    uwa_complex *filter;         /* [branches][forward] */
+    uwa_complex *feedback;       /* [span], for the oldest decision first */
+    uwa_complex *feedback_power; /* [span] */
+    uwa_complex *filtered;       /* [symbols]: what the forward filter adds to each mean */
+    uwa_complex *changes;        /* [lead + symbols]: each decision less its prior mean */
+    /* [lead + symbols]: its derivative by its estimate and its variance, as the two parts */
+    uwa_complex *moments;
     float *errors;                /* [symbols] */
     uwa_complex *linear_estimate; /* [symbols] */
     double work;                  /* with a response */
@@ -114,14 +115,15 @@ static uwa_status init(void *object, const uwa_equalizer_setup *setup, uwa_error
     UWA_TRY(uwa_fde_init(&self->linear, setup, error));
     self->linear_estimate = UWA_NEW(setup->pool, uwa_complex, shape->symbols);
     self->forward = (size_t)uwa_spec_number(setup->spec, "forward", 3 * (double)span + 16);
-    uwa_polyphase_init(&self->branches, shape, self->forward + 4 * span, setup->pool);
+    uwa_polyphase_init(&self->branches, shape, self->forward + 4 * span, setup->spec->options.isa,
+                       setup->pool);
     self->filter = UWA_NEW(setup->pool, uwa_complex, self->branches.count * self->forward);
     self->feedback = UWA_NEW(setup->pool, uwa_complex, span);
-    self->feedback_power = UWA_NEW(setup->pool, float, span);
+    self->feedback_power = UWA_NEW(setup->pool, uwa_complex, span);
+    self->filtered = UWA_NEW(setup->pool, uwa_complex, shape->symbols);
     self->changes = UWA_NEW(setup->pool, uwa_complex, shape->symbols + 4 * span);
-    self->slopes = UWA_NEW(setup->pool, float, shape->symbols + 4 * span);
-    self->decision_variances = UWA_NEW(setup->pool, float, shape->symbols + 4 * span);
-    return uwa_window_init(&self->window, &self->branches, self->forward, setup->pool, error);
+    self->moments = UWA_NEW(setup->pool, uwa_complex, shape->symbols + 4 * span);
+    return uwa_window_init(&self->window, &self->branches, self->forward, true, setup, error);
 }
 
 static void release(void *object)
@@ -186,9 +188,7 @@ static float design(dfe *self, const uwa_pass *pass)
     const size_t past = self->branches.spans[pass->block] - 1 - self->delay;
     if (!uwa_window_open(window, pass, self->forward))
         return UWA_ERROR_POWER_BLIND;
-    for (size_t i = 0; i < window->symbols; i++)
-        window->deviation[i] = i < past ? 0 : uwa_window_deviation(window, pass->variance);
-    const float error = uwa_window_filter(window, past, self->filter);
+    const float error = uwa_window_filter(window, past, past, pass->variance, self->filter);
     for (size_t i = 0; i < past; i++) {
         uwa_complex sum = 0;
         for (size_t b = 0; b < self->branches.count; b++)
@@ -200,6 +200,28 @@ static float design(dfe *self, const uwa_pass *pass)
         self->feedback_power[i] = pass->is_real ? 2 * crealf(sum) * crealf(sum) : uwa_power(sum);
     }
     return error;
+}
+
+/* Unlike fminf and fmaxf, these need no call. Both give the limit for NaN. */
+static float lesser(float value, float limit)
+{
+    return value < limit ? value : limit;
+}
+
+static float greater(float value, float limit)
+{
+    return value > limit ? value : limit;
+}
+
+/* The newest values are added one by one, so that the rest need not wait for the last decision. */
+static inline uwa_complex feed_back(const uwa_complex *taps, const uwa_complex *values,
+                                    size_t count)
+{
+    const size_t older = count > 0 ? (count - 1) / 4 * 4 : 0;
+    uwa_complex sum = uwa_dot(values, taps, older);
+    for (size_t i = older; i < count; i++)
+        sum += values[i] * taps[i];
+    return sum;
 }
 
 /*
@@ -220,23 +242,20 @@ static void run_feedback(dfe *self, const uwa_pass *pass, float error)
     const float linear_error = uwa_fde_estimate(&self->linear, &linear);
     for (size_t i = 0; i < past; i++) {
         self->changes[i] = 0;
-        self->slopes[i] = 0;
-        self->decision_variances[i] = shape->is_cyclic ? pass->variance : 0;
+        self->moments[i] = uwa_cartesian(0, shape->is_cyclic ? pass->variance : 0);
     }
     for (size_t t = 0, i = 0; t < lead + shape->symbols; t++) {
         const ptrdiff_t time = (ptrdiff_t)t - (ptrdiff_t)lead;
         const size_t n = uwa_symbol_at(shape, time);
-        uwa_complex estimate = pass->mean[n] - uwa_dot(self->changes + t, self->feedback, past);
-        for (size_t b = 0; b < self->branches.count; b++)
-            estimate += uwa_dot(uwa_branch_residual(&self->branches, b) + self->delay + time,
-                                self->filter + b * self->forward, self->forward);
-        const float bias =
-            -fminf(share * uwa_dot_real(self->slopes + t, self->feedback_power, past), max_bias);
-        const float propagated =
-            uwa_dot_real(self->decision_variances + t, self->feedback_power, past);
-        pass->estimate[n] = estimate = pass->mean[n] + (estimate - pass->mean[n]) / (1 + bias);
-        self->errors[n] = fmaxf(error * (1 + 2 * bias) + propagated - bias * bias * spread, error) /
-                          ((1 + bias) * (1 + bias));
+        const uwa_complex moments = feed_back(self->feedback_power, self->moments + t, past);
+        const float bias = -lesser(share * crealf(moments), max_bias);
+        const float unbias = 1 / (1 + bias);
+        const float biased_error = error * (1 + 2 * bias) + cimagf(moments) - bias * bias * spread;
+        uwa_complex estimate =
+            pass->mean[n] +
+            unbias * (self->filtered[n] - feed_back(self->feedback, self->changes + t, past));
+        pass->estimate[n] = estimate;
+        self->errors[n] = greater(biased_error, error) * (unbias * unbias);
         if (self->errors[n] > linear_margin * linear_error) {
             pass->estimate[n] = estimate = linear.estimate[n];
             self->errors[n] = linear_error;
@@ -247,14 +266,15 @@ static void run_feedback(dfe *self, const uwa_pass *pass, float error)
         uwa_complex decision = mean;
         float variance = 0;
         if (i < pass->count && pass->indices[i] == n) {
-            uwa_posterior(pass->constellation, &estimate, 1, self->errors[n],
-                          pass->prior ? pass->prior + i * pass->constellation->bits : NULL, &mean,
-                          &variance);
+            uwa_posterior_of(pass->constellation, estimate, self->errors[n],
+                             pass->prior ? pass->prior + i * pass->constellation->bits : NULL,
+                             &mean, &variance);
             decision = self->is_hard ? uwa_nearest_point(pass->constellation, mean) : mean;
         }
         self->changes[past + t] = decision - pass->mean[n];
-        self->slopes[past + t] = variance / fmaxf(self->errors[n], min_error) / (1 + bias);
-        self->decision_variances[past + t] = variance + uwa_power(decision - mean);
+        self->moments[past + t] =
+            uwa_cartesian(variance * (unbias / greater(self->errors[n], min_error)),
+                          variance + uwa_power(decision - mean));
     }
 }
 
@@ -266,6 +286,9 @@ static float estimate(void *object, const uwa_pass *pass)
         uwa_adaptive_estimate(self->adaptive, pass, self->errors);
     } else if (error < UWA_ERROR_POWER_BLIND) {
         uwa_polyphase_cancel(&self->branches, pass->block, pass->mean);
+        memset(self->filtered, 0, self->branches.shape.symbols * sizeof *self->filtered);
+        uwa_polyphase_filter(&self->branches, self->filter, self->forward, (ptrdiff_t)self->delay,
+                             self->branches.shape.symbols, self->filtered);
         run_feedback(self, pass, error);
         self->work += sample_work * (double)(self->branches.count * self->branches.periods);
         uwa_recalibrate(pass, self->errors);

@@ -71,7 +71,7 @@ static uwa_status init(void *object, const uwa_equalizer_setup *setup, uwa_error
     const size_t registers = (size_t)1 << uwa_min(span * bits, MAX_BRANCH_BITS);
     const size_t margin = MARGIN_SPANS * (uwa_min(span, MAX_STATE_BITS) + 2);
     const size_t steps = shape->symbols + 2 * margin;
-    uwa_polyphase_init(&self->branches, shape, margin, pool);
+    uwa_polyphase_init(&self->branches, shape, margin, setup->spec->options.isa, pool);
     self->capacity = uwa_max(2 * ((size_t)sqrt((double)steps) + 3) * states,
                              uwa_min((steps + 3) * states, MAX_KEPT));
     self->forward = UWA_NEW(pool, double, self->capacity);

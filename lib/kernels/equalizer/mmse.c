@@ -10,9 +10,9 @@
  *   error     1 / (f* h) - V[n]
  *
  * With exact taps each symbol has its own variance, and its own filter over the whole block. With
- * fixed taps, one filter for the mean variance serves them all. window.c solves the equations.
+ * fixed taps, one filter for the mean variance serves them all. window.c and schur.c solve the
+ * equations.
  */
-#include "core/dot.h"
 #include "core/error.h"
 #include "core/maths.h"
 #include "equalizer/window.h"
@@ -56,8 +56,10 @@ static uwa_status init(void *object, const uwa_equalizer_setup *setup, uwa_error
         setup->spec, &(uwa_key_rule){"length", !self->is_exact, "taps=fixed"}, 1, error));
     const size_t length = self->length ? self->length : default_length(span);
     const size_t periods = self->is_exact ? shape->symbols + length + span : length;
-    uwa_polyphase_init(&self->branches, shape, length + span, setup->pool);
-    UWA_TRY(uwa_window_init(&self->window, &self->branches, periods, setup->pool, error));
+    uwa_polyphase_init(&self->branches, shape, length + span, setup->spec->options.isa,
+                       setup->pool);
+    UWA_TRY(
+        uwa_window_init(&self->window, &self->branches, periods, !self->is_exact, setup, error));
     self->variances = UWA_NEW(setup->pool, float, shape->symbols + 1);
     self->errors = UWA_NEW(setup->pool, float, periods + span);
     self->filter = UWA_NEW(setup->pool, uwa_complex, self->branches.count * length);
@@ -100,15 +102,11 @@ static float estimate_with_fixed_taps(mmse *self, const uwa_pass *pass)
         middle++;
     const size_t centre = length >= window->span ? window->span / 2 : middle;
     const size_t symbol = window->span - 1 + length / 2 - centre;
-    for (size_t i = 0; i < window->symbols; i++)
-        window->deviation[i] = uwa_window_deviation(window, pass->variance);
-    const float error = uwa_window_filter(window, symbol, self->filter);
+    const float error = uwa_window_filter(window, symbol, 0, pass->variance, self->filter);
     memcpy(pass->estimate, pass->mean, self->branches.shape.symbols * sizeof *pass->mean);
-    for (size_t b = 0; b < self->branches.count; b++) {
-        const uwa_complex *residual = uwa_branch_residual(&self->branches, b) + centre - length / 2;
-        for (size_t n = 0; n < self->branches.shape.symbols; n++)
-            pass->estimate[n] += uwa_dot(residual + n, self->filter + b * length, length);
-    }
+    uwa_polyphase_filter(&self->branches, self->filter, length,
+                         (ptrdiff_t)centre - (ptrdiff_t)(length / 2), self->branches.shape.symbols,
+                         pass->estimate);
     return error;
 }
 

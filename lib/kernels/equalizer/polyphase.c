@@ -11,7 +11,7 @@
 
 #include <string.h>
 
-void uwa_polyphase_init(uwa_polyphase *self, const uwa_geometry *shape, size_t margin,
+void uwa_polyphase_init(uwa_polyphase *self, const uwa_geometry *shape, size_t margin, uwa_isa isa,
                         uwa_pool *pool)
 {
     const size_t count = shape->hydrophones * shape->phases;
@@ -25,7 +25,10 @@ void uwa_polyphase_init(uwa_polyphase *self, const uwa_geometry *shape, size_t m
                             UWA_NEW(pool, uwa_complex, shape->blocks * count * max_taps),
                             UWA_NEW(pool, uwa_complex, shape->blocks * count * periods),
                             margin,
-                            UWA_NEW(pool, uwa_complex, count * (periods + 2 * margin))};
+                            UWA_NEW(pool, uwa_complex, count * (periods + 2 * margin)),
+                            UWA_NEW(pool, uwa_complex, max_taps),
+                            UWA_NEW(pool, uwa_complex, shape->symbols + 2 * max_taps),
+                            uwa_fir_for(isa)};
 }
 
 void uwa_polyphase_load(uwa_polyphase *self, const uwa_burst *burst, const uwa_block *block)
@@ -51,32 +54,35 @@ void uwa_polyphase_load(uwa_polyphase *self, const uwa_burst *burst, const uwa_b
     self->spans[block->index] = span;
 }
 
-static void subtract(uwa_complex *restrict from, uwa_complex gain,
-                     const uwa_complex *restrict values, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        from[i] -= gain * values[i];
-}
-
 void uwa_polyphase_cancel(uwa_polyphase *self, size_t block, const uwa_complex *mean)
 {
     const size_t symbols = self->shape.symbols;
+    const size_t span = self->spans[block];
+    const size_t count = self->shape.is_cyclic ? symbols : symbols + span - 1;
+    for (size_t i = 0; i < span - 1; i++) {
+        const size_t n = uwa_symbol_at(&self->shape, -1 - (ptrdiff_t)i);
+        self->extended[span - 2 - i] = n < symbols ? mean[n] : 0;
+        self->extended[span - 1 + symbols + i] = 0;
+    }
+    memcpy(self->extended + span - 1, mean, symbols * sizeof *mean);
     for (size_t b = 0; b < self->count; b++) {
         const uwa_complex *taps = uwa_branch_taps(self, block, b);
         uwa_complex *residual = uwa_branch_residual(self, b);
         memcpy(residual, self->samples + (block * self->count + b) * self->periods,
                self->periods * sizeof *residual);
-        for (size_t j = 0; j < self->spans[block]; j++) {
-            const size_t wrapped = self->shape.is_cyclic ? j % symbols : 0;
-            if (taps[j] == 0)
-                continue;
-            subtract(residual + (self->shape.is_cyclic ? wrapped : j), taps[j], mean,
-                     symbols - wrapped);
-            subtract(residual, taps[j], mean + symbols - wrapped, wrapped);
-        }
+        for (size_t j = 0; j < span; j++)
+            self->reversed[j] = -taps[span - 1 - j];
+        self->fir(self->reversed, span, self->extended, 1, count, residual);
         for (size_t i = 0; self->shape.is_cyclic && i < self->margin; i++) {
             residual[symbols + i] = residual[i];
             *(residual - 1 - i) = *(residual + symbols - 1 - i);
         }
     }
+}
+
+void uwa_polyphase_filter(const uwa_polyphase *self, const uwa_complex *filter, size_t length,
+                          ptrdiff_t first, size_t count, uwa_complex *out)
+{
+    for (size_t b = 0; b < self->count; b++)
+        self->fir(filter + b * length, length, uwa_branch_residual(self, b) + first, 1, count, out);
 }

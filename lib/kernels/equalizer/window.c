@@ -7,23 +7,47 @@
  * part of H* H and of H* r.
  *
  * This is the information form of the filter in mmse.c. B is factored as L D L* (Golub and Van
- * Loan, "Matrix Computations", on banded systems), at a cost of span^2 for each symbol.
+ * Loan, "Matrix Computations", on banded systems), at a cost of span^2 for each symbol. schur.c is
+ * quicker where all have one variance.
  */
 #include "equalizer/window.h"
 
+#include "core/dot.h"
 #include "core/error.h"
 #include "core/maths.h"
 
 #include <string.h>
 
 enum { MAX_ENTRIES = 1 << 24 }; /* of the band: 256 MiB */
+enum { PAD = UWA_COMBINATION_BLOCK };
 
 /* A prior variance times the symbol's SNR. Below it, 1 - B^-1 would lose the symbol's own gain. */
 static const double min_variance = 1e-4;
 
-uwa_status uwa_window_init(uwa_window *self, const uwa_polyphase *branches, size_t max_periods,
-                           uwa_pool *pool, uwa_error *error)
+/* In L and B^-1, whose entries die away. Products of less would be denormal floats. */
+static const float negligible = 1e-18f;
+
+/* One more than a multiple of 4, so that the columns that meet in a row are aligned alike. */
+static size_t band_pitch(size_t span)
 {
+    return uwa_round_up(span + PAD, 4) + 1;
+}
+
+/* The columns of B^-1 that are kept, and their distance. With these, a row's loads are aligned. */
+static size_t ring_size(size_t span)
+{
+    return uwa_round_up(span, UWA_FIR_BLOCK);
+}
+
+static size_t inverse_pitch(size_t ring)
+{
+    return 2 * (ring + 2 * (size_t)UWA_FIR_BLOCK) + 1;
+}
+
+uwa_status uwa_window_init(uwa_window *self, const uwa_polyphase *branches, size_t max_periods,
+                           bool gives_filters, const uwa_equalizer_setup *setup, uwa_error *error)
+{
+    uwa_pool *pool = setup->pool;
     const size_t span = branches->max_taps;
     const size_t symbols = max_periods + span;
     if (symbols > MAX_ENTRIES / span)
@@ -31,12 +55,26 @@ uwa_status uwa_window_init(uwa_window *self, const uwa_polyphase *branches, size
             error, UWA_ERROR_UNSUPPORTED,
             "a channel of %zu symbols over %zu is too much for the time domain: use fde or ep",
             span, max_periods);
-    *self = (uwa_window){.branches = branches,
-                         .deviation = UWA_NEW(pool, double, symbols),
-                         .sums = UWA_NEW(pool, double complex, span *(span + 1)),
-                         .band = UWA_NEW(pool, double complex, symbols *span),
-                         .solution = UWA_NEW(pool, double complex, symbols),
-                         .inverse = UWA_NEW(pool, double complex, 2 * span * span)};
+    *self = (uwa_window){
+        .branches = branches,
+        .kernels = uwa_linear_algebra_for(setup->spec->options.isa),
+        .terms = UWA_NEW(pool, uwa_term, span),
+        .sums = UWA_NEW(pool, double complex, (gives_filters ? 1 : span) * (span + 1)),
+        .band = UWA_NEW(pool, double complex,
+                        gives_filters ? symbols *span : (symbols + 2) * band_pitch(span)),
+        .solution = UWA_NEW(pool, double complex, symbols + PAD)};
+    if (gives_filters) {
+        self->generators =
+            UWA_NEW(pool, double complex, 4 * branches->count * (symbols + span) + PAD);
+        return UWA_OK;
+    }
+    self->deviation = UWA_NEW(pool, double, symbols);
+    self->pivots = UWA_NEW(pool, double, symbols);
+    self->inverse = UWA_NEW(pool, uwa_complex, ring_size(span) * inverse_pitch(ring_size(span)));
+    self->product = UWA_NEW(pool, uwa_complex, ring_size(span) + UWA_FIR_BLOCK);
+    self->gains = UWA_NEW(pool, uwa_complex, span);
+    self->gram = UWA_NEW(pool, double complex, span);
+    self->row = UWA_NEW(pool, double complex, band_pitch(span));
     return UWA_OK;
 }
 
@@ -52,7 +90,7 @@ bool uwa_window_open(uwa_window *self, const uwa_pass *pass, size_t periods)
     self->is_real = pass->is_real;
     self->periods = periods;
     self->symbols = periods + span - 1;
-    for (size_t d = 0; d < span; d++) {
+    for (size_t d = 0; d < (self->generators ? 1 : span); d++) {
         double complex *sums = self->sums + d * (span + 1);
         sums[0] = 0;
         for (size_t j = 0; j + d < span; j++) {
@@ -69,7 +107,8 @@ bool uwa_window_open(uwa_window *self, const uwa_pass *pass, size_t periods)
 
 double uwa_window_deviation(const uwa_window *self, float variance)
 {
-    return sqrt(fmax(variance, min_variance / self->energy));
+    const double least = min_variance / self->energy;
+    return sqrt(variance > least ? variance : least);
 }
 
 /* The taps with which symbol i reaches the window, from this one up to the next function's. */
@@ -83,34 +122,57 @@ static size_t end_tap(const uwa_window *self, size_t i)
     return uwa_min(self->symbols - i, self->span);
 }
 
-static void subtract(double complex *restrict from, double complex gain,
-                     const double complex *restrict values, size_t count)
+/* Column i of L from the diagonal down, with 1 / D in place of the diagonal's 1, and then zeros. */
+static double complex *column_of(const uwa_window *self, size_t i)
 {
-    for (size_t i = 0; i < count; i++)
-        from[i] -= gain * values[i];
+    return self->band + i * band_pitch(self->span);
 }
 
-/* Row i of the band holds column i of B, from the diagonal down. A sparse channel skips much. */
+static bool is_zero(const double complex *value)
+{
+    uint64_t parts[2];
+    memcpy(parts, value, sizeof parts);
+    return (parts[0] | parts[1]) << 1 == 0;
+}
+
+/* Column i of H* H, from the diagonal down. Away from the window's ends it does not change. */
+static void update_gram(uwa_window *self, size_t i)
+{
+    const size_t count = end_tap(self, i);
+    for (size_t d = 0; (i < self->span || count < self->span) && d < count; d++) {
+        const double complex *sums = self->sums + d * (self->span + 1);
+        self->gram[d] = sums[count - d] - sums[first_tap(self, i + d)];
+    }
+}
+
+/* Each column is B's, less the earlier columns that reach it. A sparse channel skips many. */
 static void factor(uwa_window *self)
 {
     const size_t span = self->span;
-    for (size_t i = 0; i < self->symbols; i++)
-        for (size_t d = 0; d < end_tap(self, i); d++) {
-            const double complex *sums = self->sums + d * (span + 1);
-            const double complex shared = sums[end_tap(self, i) - d] - sums[first_tap(self, i + d)];
-            self->band[i * span + d] =
-                (d == 0) + self->deviation[i] * self->deviation[i + d] * shared;
-        }
+    const double complex *gram = self->gram;
     for (size_t i = 0; i < self->symbols; i++) {
-        double complex *column = self->band + i * span;
-        const double pivot = 1 / creal(column[0]);
-        for (size_t d = 1; d < end_tap(self, i); d++) {
-            if (column[d] != 0)
-                subtract(column + d * span, conj(column[d]) * pivot, column + d,
-                         end_tap(self, i) - d);
-            column[d] *= pivot;
+        const size_t count = end_tap(self, i);
+        const double *deviation = self->deviation + i;
+        double complex *column = column_of(self, i);
+        const size_t skew = i % 2; /* rows before the first, for alignment */
+        const double complex *taken = self->row + skew;
+        uwa_term *term = self->terms;
+        for (size_t e = 1; e < uwa_min(span, i + 1); e++) {
+            const double complex *earlier = column - e * (band_pitch(span) - 1);
+            *term =
+                (uwa_term){conj(*earlier) * self->pivots[i - e], earlier - skew, span - e + skew};
+            term += !is_zero(earlier);
         }
-        column[0] = pivot;
+        self->kernels->combine(self->terms, (size_t)(term - self->terms), skew + count, self->row);
+        update_gram(self, i);
+        self->pivots[i] = 1 + deviation[0] * deviation[0] * creal(gram[0]) - creal(taken[0]);
+        const double inverse = 1 / self->pivots[i];
+        const double scale = inverse * deviation[0];
+        for (size_t d = 1; d < count; d++)
+            column[d] = scale * deviation[d] * gram[d] - inverse * taken[d];
+        column[0] = inverse;
+        for (size_t d = 0; d < PAD; d++)
+            column[count + d] = 0;
     }
 }
 
@@ -118,87 +180,105 @@ static void solve(uwa_window *self)
 {
     double complex *x = self->solution;
     for (size_t i = 0; i < self->symbols; i++)
-        subtract(x + i + 1, x[i], self->band + i * self->span + 1, end_tap(self, i) - 1);
+        self->kernels->subtract(x + i + 1, x[i], column_of(self, i) + 1, end_tap(self, i) - 1);
     for (size_t i = self->symbols; i-- > 0;) {
-        const double complex *column = self->band + i * self->span;
-        x[i] *= creal(column[0]);
-        for (size_t d = 1; d < end_tap(self, i); d++)
-            x[i] -= conj(column[d]) * x[i + d];
+        const double complex *column = column_of(self, i);
+        x[i] = x[i] * creal(column[0]) -
+               self->kernels->inner_product(column + 1, x + i + 1, end_tap(self, i) - 1);
     }
 }
 
-/* Entry (i, i) of B^-1, once those after it are known (Takahashi, Fagan and Chen, "Formation of a
- * Sparse Bus Impedance Matrix and Its Application to Short Circuit Study"). */
-static double invert_next(uwa_window *self, size_t i)
+static float flushed(float value)
+{
+    return fabsf(value) > negligible ? value : 0;
+}
+
+/* Entry [d] of it is (i + d, i) of B^-1, for d of either sign. `slot` is i mod the ring's size. */
+static uwa_complex *inverse_column(const uwa_window *self, size_t slot)
+{
+    const size_t ring = ring_size(self->span);
+    return self->inverse + slot * inverse_pitch(ring) + ring + UWA_FIR_BLOCK;
+}
+
+/*
+ * Entry (i, i) of B^-1, once those after it are known (Takahashi, Fagan and Chen, "Formation of a
+ * Sparse Bus Impedance Matrix and Its Application to Short Circuit Study"):
+ *
+ *   below the diagonal  z = -Z l,   on it  1 / D - l* z
+ *
+ * Floats do for Z, since l* z is as small as the symbol's variance, and is added in doubles.
+ */
+static double invert_next(uwa_window *self, size_t i, size_t slot)
+{
+    const size_t ring = ring_size(self->span);
+    const size_t count = end_tap(self, i) - 1;
+    const size_t unwrapped = uwa_min(count, ring - 1 - slot);
+    const size_t stride = inverse_pitch(ring) - 1;
+    const size_t skew = (slot + 1) % (UWA_FIR_BLOCK / 2); /* rows before the first, for alignment */
+    const size_t rows = uwa_round_up(skew + count, UWA_FIR_BLOCK);
+    const double complex *column = column_of(self, i);
+    uwa_complex *own = inverse_column(self, slot);
+    uwa_complex *next = inverse_column(self, slot + 1 < ring ? slot + 1 : 0);
+    uwa_complex *wrapped = inverse_column(self, 0) - unwrapped;
+    for (size_t e = 0; e < 2 * count; e++)
+        ((float *)self->gains)[e] = flushed((float)-((const double *)(column + 1))[e]);
+    memset(self->product, 0, rows * sizeof *self->product);
+    self->branches->fir(self->gains, unwrapped, next - skew, stride, rows, self->product);
+    if (unwrapped < count)
+        self->branches->fir(self->gains + unwrapped, count - unwrapped, wrapped - skew, stride,
+                            rows, self->product);
+    for (size_t e = 0; e < 2 * count; e++)
+        ((float *)(own + 1))[e] = flushed(((float *)(self->product + skew))[e]);
+    for (size_t e = 0; e < unwrapped; e++)
+        (next - 1)[e * stride] = conjf(own[1 + e]);
+    for (size_t e = unwrapped; e < count; e++)
+        (wrapped - 1)[(e - unwrapped) * stride] = conjf(own[1 + e]);
+    const float added =
+        uwa_dot_real((const float *)self->gains, (const float *)(own + 1), 2 * count);
+    const double diagonal = creal(column[0]) + (added > 0 ? added : 0);
+    own[0] = (float)diagonal;
+    return diagonal;
+}
+
+float uwa_window_error(const uwa_window *self, double deviation, double left)
+{
+    const double error = (self->is_real ? 2 : 1) * deviation * deviation * left / (1 - left);
+    return left < 1 && error < UWA_ERROR_POWER_BLIND ? (float)(error > 0 ? error : 0)
+                                                     : UWA_ERROR_POWER_BLIND;
+}
+
+/* solution = D H* r */
+static void match(uwa_window *self, ptrdiff_t first)
 {
     const size_t span = self->span;
-    const size_t count = end_tap(self, i);
-    const double complex *column = self->band + i * span;
-    double complex *own =
-        self->inverse + (2 * (i % span) + 1) * span; /* own[d] is entry (i + d, i) */
-    memset(own, 0, span * sizeof *own);
-    for (size_t e = 1; e < count; e++)
-        if (column[e] != 0)
-            subtract(own + 1, column[e], self->inverse + (2 * ((i + e) % span) + 1) * span + 1 - e,
-                     count - 1);
-    own[0] = column[0];
-    for (size_t d = 1; d < count; d++) {
-        own[0] -= creal(conj(column[d]) * own[d]);
-        self->inverse[(2 * ((i + d) % span) + 1) * span - d] = conj(own[d]);
+    double complex *padded = self->band;
+    double complex *matched = padded + self->symbols + span + PAD;
+    memset(self->solution, 0, self->symbols * sizeof *self->solution);
+    memset(padded, 0, (self->symbols + span + PAD) * sizeof *padded);
+    for (size_t b = 0; b < self->branches->count; b++) {
+        const uwa_complex *taps = uwa_branch_taps(self->branches, self->block, b);
+        const uwa_complex *residual = uwa_branch_residual(self->branches, b) + first;
+        for (size_t m = 0; m < self->periods; m++)
+            padded[span - 1 + m] = residual[m];
+        for (size_t j = 0; j < span; j++)
+            self->terms[j] = (uwa_term){conj(taps[j]), padded + j, self->symbols};
+        self->kernels->combine(self->terms, span, self->symbols, matched);
+        for (size_t i = 0; i < self->symbols; i++)
+            self->solution[i] += self->deviation[i] * useful(self, matched[i]);
     }
-    return creal(own[0]);
-}
-
-/* From the share of a symbol's variance that is left. */
-static float error_of(const uwa_window *self, size_t i, double left)
-{
-    const double error =
-        (self->is_real ? 2 : 1) * self->deviation[i] * self->deviation[i] * left / (1 - left);
-    return left < 1 && error < UWA_ERROR_POWER_BLIND ? (float)fmax(error, 0)
-                                                     : UWA_ERROR_POWER_BLIND;
 }
 
 void uwa_window_estimate(uwa_window *self, ptrdiff_t first, float *errors)
 {
+    match(self, first); /* before the band, which is its scratch, is filled */
     factor(self);
-    for (size_t i = 0; i < self->symbols; i++) {
-        double complex matched = 0;
-        for (size_t b = 0; b < self->branches->count; b++) {
-            const uwa_complex *taps = uwa_branch_taps(self->branches, self->block, b);
-            const uwa_complex *residual = uwa_branch_residual(self->branches, b) + first;
-            for (size_t j = first_tap(self, i); j < end_tap(self, i); j++)
-                matched += conj(taps[j]) * residual[i + j - (self->span - 1)];
-        }
-        self->solution[i] = self->deviation[i] * useful(self, matched);
-    }
     solve(self);
-    for (size_t i = self->symbols; i-- > 0;) {
-        const double left = invert_next(self, i);
-        errors[i] = error_of(self, i, left);
+    const size_t ring = ring_size(self->span);
+    for (size_t i = self->symbols, slot = i % ring; i-- > 0;) {
+        slot = (slot > 0 ? slot : ring) - 1;
+        const double left = invert_next(self, i, slot);
+        errors[i] = uwa_window_error(self, self->deviation[i], left);
         self->solution[i] *=
             errors[i] < UWA_ERROR_POWER_BLIND ? self->deviation[i] / (1 - left) : 0;
     }
-}
-
-float uwa_window_filter(uwa_window *self, size_t symbol, uwa_complex *filter)
-{
-    factor(self);
-    memset(self->solution, 0, self->symbols * sizeof *self->solution);
-    self->solution[symbol] = 1;
-    solve(self);
-    const double left = creal(self->solution[symbol]);
-    const float error = error_of(self, symbol, left);
-    const double scale = error < UWA_ERROR_POWER_BLIND
-                             ? (self->is_real ? 2 : 1) * self->deviation[symbol] / (1 - left)
-                             : 0;
-    for (size_t b = 0; b < self->branches->count; b++) {
-        const uwa_complex *taps = uwa_branch_taps(self->branches, self->block, b);
-        for (size_t m = 0; m < self->periods; m++) {
-            double complex sum = 0;
-            for (size_t j = 0, i = m + self->span - 1; j < self->span; j++, i--)
-                sum += self->solution[i] * self->deviation[i] * taps[j];
-            filter[b * self->periods + m] = (uwa_complex)(scale * conj(sum));
-        }
-    }
-    return error;
 }

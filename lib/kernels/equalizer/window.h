@@ -2,6 +2,7 @@
 #ifndef UWA_EQUALIZER_WINDOW_H
 #define UWA_EQUALIZER_WINDOW_H
 
+#include "dsp/linear_algebra.h"
 #include "equalizer/polyphase.h"
 
 #include <complex.h>
@@ -11,17 +12,29 @@ typedef struct {
     const uwa_polyphase *branches;
     size_t block, span, periods, symbols;
     bool is_real;
-    double energy;            /* of one symbol's whole response, doubled if it is real */
-    double *deviation;        /* [symbols]: the caller's to fill */
-    double complex *sums;     /* [span][span + 1]: running sums of the taps' products */
-    double complex *band;     /* [symbols][span]: B, and then its factors L D L* */
+    double energy; /* of one symbol's whole response, doubled if it is real */
+    const uwa_linear_algebra_kernels *kernels;
+    uwa_term *terms; /* [span] */
+    double complex
+        *sums; /* [span][span + 1]: running sums of the taps' products; for filters, row 0 */
+    double complex *band;     /* [symbols][span and some zeros]: the factors of B */
     double complex *solution; /* [symbols] */
-    double complex *inverse;  /* [span][2 span]: the part of B^-1 that is still needed */
+
+    /* For estimates; or else for filters, the generators of schur.c. */
+    double *deviation;    /* [symbols]: the caller's to fill */
+    double *pivots;       /* [symbols]: D */
+    uwa_complex *gains;   /* [span]: a column of -L */
+    uwa_complex *product; /* and B^-1 times that */
+    uwa_complex *inverse; /* the part of B^-1 that is still needed */
+    double complex *gram; /* [span]: a column of H* H */
+    double complex *row;  /* [span] */
+    double complex *generators;
 } uwa_window;
 
-/* Refuses one that would take too much memory. */
+/* For uwa_window_filter(), or else uwa_window_estimate(). Refuses one that would take too much
+ * memory. */
 uwa_status uwa_window_init(uwa_window *self, const uwa_polyphase *branches, size_t max_periods,
-                           uwa_pool *pool, uwa_error *error);
+                           bool gives_filters, const uwa_equalizer_setup *setup, uwa_error *error);
 
 /* It is false if the block has no response. */
 bool uwa_window_open(uwa_window *self, const uwa_pass *pass, size_t periods);
@@ -35,7 +48,12 @@ double uwa_window_deviation(const uwa_window *self, float variance);
  */
 void uwa_window_estimate(uwa_window *self, ptrdiff_t first, float *errors);
 
-/* The same for one symbol, as filter[branches][periods] on the residual. Returns the error. */
-float uwa_window_filter(uwa_window *self, size_t symbol, uwa_complex *filter);
+/* The same for one symbol, as filter[branches][periods] on the residual, if the first `known` are
+ * known and the rest have this variance. Returns the error. */
+float uwa_window_filter(uwa_window *self, size_t symbol, size_t known, float variance,
+                        uwa_complex *filter);
+
+/* A symbol's error, from the share of its variance that is left. */
+float uwa_window_error(const uwa_window *self, double deviation, double left);
 
 #endif

@@ -19,7 +19,7 @@ static const float negligible = 16;          /* nats behind the best: under a fl
 static const float max_skew = 1e-6f;         /* radians off the real axis: mere rounding */
 
 /* P(0) - P(1) = tanh(llr / 2), by Lambert's continued fraction: within 1e-4, and it vectorises. */
-static float soft_bit(float llr)
+static inline float soft_bit(float llr)
 {
     const float x = uwa_saturate(llr, max_tanh_llr) / 2;
     const float square = x * x;
@@ -210,14 +210,61 @@ static void posterior_of_one(const uwa_constellation *constellation, uwa_complex
     *mean = uwa_cartesian(crealf(*mean), crealf(imaginary));
 }
 
+static bool has_independent_bits(const uwa_constellation *constellation)
+{
+    return constellation->kind == UWA_CONSTELLATION_BPSK ||
+           constellation->kind == UWA_CONSTELLATION_QPSK;
+}
+
+/* Where bits are independent, as in BPSK and QPSK: an axis's soft bit. */
+static inline float soft_axis(float along, float scale, const float *prior)
+{
+    return soft_bit(scale * along + (prior ? uwa_saturate(*prior, UWA_LLR_CERTAIN) : 0));
+}
+
+void uwa_posterior_of(const uwa_constellation *constellation, uwa_complex estimate, float error,
+                      const float *prior, uwa_complex *mean, float *variance)
+{
+    const float precision = 1 / (error > min_noise_power ? error : min_noise_power);
+    if (constellation->kind == UWA_CONSTELLATION_BPSK) {
+        const float soft = soft_axis(crealf(estimate), -4 * precision, prior);
+        *mean = -soft;
+        *variance = 1 - soft * soft;
+    } else if (constellation->kind == UWA_CONSTELLATION_QPSK) {
+        const float scale = -4 * (float)M_SQRT1_2 * precision;
+        const float imaginary = soft_axis(cimagf(estimate), scale, prior);
+        const float real = soft_axis(crealf(estimate), scale, prior ? prior + 1 : NULL);
+        *mean = uwa_cartesian(-(float)M_SQRT1_2 * real, -(float)M_SQRT1_2 * imaginary);
+        *variance = 1 - (real * real + imaginary * imaginary) / 2;
+    } else {
+        posterior_of_one(constellation, estimate, precision, prior, mean, variance);
+    }
+}
+
+void uwa_posteriors(const uwa_constellation *constellation, const uwa_complex *estimate,
+                    const float *errors, size_t count, const float *prior, uwa_complex *mean,
+                    float *variance)
+{
+    const size_t bits = constellation->bits;
+    if (!has_independent_bits(constellation)) {
+        for (size_t i = 0; i < count; i++)
+            uwa_posterior_of(constellation, estimate[i], errors[i], prior ? prior + i * bits : NULL,
+                             &mean[i], &variance[i]);
+        return;
+    }
+    /* An LLR is the estimate over its error, so the quotient stands for both. */
+    for (size_t i = 0; i < count; i++)
+        mean[i] = estimate[i] / (errors[i] > min_noise_power ? errors[i] : min_noise_power);
+    uwa_posterior(constellation, mean, count, 1, prior, mean, variance);
+}
+
 void uwa_posterior(const uwa_constellation *constellation, const uwa_complex *estimate,
                    size_t count, float error, const float *prior, uwa_complex *mean,
                    float *variance)
 {
     enum { RUN = 256 };
     const size_t bits = constellation->bits;
-    const bool bits_are_independent = constellation->kind == UWA_CONSTELLATION_BPSK ||
-                                      constellation->kind == UWA_CONSTELLATION_QPSK;
+    const bool bits_are_independent = has_independent_bits(constellation);
     for (size_t i = 0; !bits_are_independent && i < count; i++)
         posterior_of_one(constellation, estimate[i], 1 / fmaxf(error, min_noise_power),
                          prior ? prior + i * bits : NULL, &mean[i], &variance[i]);

@@ -11,6 +11,15 @@ void uwa_posterior(const uwa_constellation *constellation, const uwa_complex *es
                    size_t count, float error, const float *prior, uwa_complex *mean,
                    float *variance);
 
+/* The same with an error for each symbol. */
+void uwa_posteriors(const uwa_constellation *constellation, const uwa_complex *estimate,
+                    const float *errors, size_t count, const float *prior, uwa_complex *mean,
+                    float *variance);
+
+/* And for one symbol, as a feedback loop needs it. */
+void uwa_posterior_of(const uwa_constellation *constellation, uwa_complex estimate, float error,
+                      const float *prior, uwa_complex *mean, float *variance);
+
 uwa_complex uwa_nearest_point(const uwa_constellation *constellation, uwa_complex value);
 
 /* Extrinsic llr[bits] from each label's log-likelihood, to which the priors are added. */

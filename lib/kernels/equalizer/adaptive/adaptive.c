@@ -115,7 +115,7 @@ static posterior decide(uwa_adaptive *self, size_t t, uwa_output_model model, co
     self->estimates.error[t] = error;
     if (line->known[t])
         return symbol;
-    uwa_posterior(&line->constellation, &estimate, 1, error, prior, &symbol.mean, &symbol.variance);
+    uwa_posterior_of(&line->constellation, estimate, error, prior, &symbol.mean, &symbol.variance);
     const uwa_complex decision =
         self->settings.is_hard ? uwa_nearest_point(&line->constellation, symbol.mean) : symbol.mean;
     line->decisions.mean[t] = decision;

@@ -185,7 +185,7 @@ static void filter(uwa_differential_detector *self, size_t i, const float *prior
     uwa_complex step = 0;
     float variance = 0;
     evidence = is_back ? conjf(evidence) : evidence;
-    uwa_posterior(frame->constellation, &evidence, 1, 1, prior, &step, &variance);
+    uwa_posterior_of(frame->constellation, evidence, 1, prior, &step, &variance);
     for (size_t r = 0; r < self->branches; r++) {
         uwa_belief *own = beliefs + r * frame->cells + to;
         const uwa_complex added = precisions[r] * own->variance * carried[r].mean;
@@ -245,8 +245,8 @@ double uwa_differential_detect(uwa_differential_detector *self, size_t count, co
         for (size_t i = 0; i < frame->info.data_cells; i++) {
             const uwa_complex evidence = weigh(self, i).mean;
             float variance = 0;
-            uwa_posterior(frame->constellation, &evidence, 1, 1, prior_of(frame, i, count, prior),
-                          self->steps + frame->data[i], &variance);
+            uwa_posterior_of(frame->constellation, evidence, 1, prior_of(frame, i, count, prior),
+                             self->steps + frame->data[i], &variance);
         }
         for (size_t r = 0; r < self->branches; r++)
             learn_turns(self, r);

@@ -77,8 +77,8 @@ float uwa_ofdm_feed_back(uwa_ofdm_feedback *self, const uwa_ici_equalizer *equal
         const float error = share * equalized->error[cell];
         self->weighted[i] = is_real ? crealf(estimate) : estimate;
         uwa_soft_map(&self->frame->points, own, 1, self->mean + i, self->prior_variance + i);
-        uwa_posterior(&self->frame->points, &estimate, 1, equalized->error[cell], own,
-                      self->mean + i, self->variance + i);
+        uwa_posterior_of(&self->frame->points, estimate, equalized->error[cell], own,
+                         self->mean + i, self->variance + i);
         const size_t class = class_of(self->prior_variance[i], error);
         found[class] += self->variance[i] / error;
         linear[class] += self->prior_variance[i] / (self->prior_variance[i] + error);
