@@ -6,7 +6,7 @@ add_custom_command(OUTPUT reference.md
     COMMAND ${CMAKE_COMMAND} -E copy ${written} blocks
     COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_BINARY_DIR}/python/gnuradio
             ${UWA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/generate.py
-    DEPENDS generate.py ${written} ${PROJECT_SOURCE_DIR}/python/uwa/specs/families.py uwa _native
+    DEPENDS generate.py ${written} ${PROJECT_SOURCE_DIR}/python/uwa/specs/families.py uwa _native _tables
     COMMENT "Generating Companion's block files" VERBATIM)
 add_custom_target(companion_blocks ALL DEPENDS reference.md)
 install(DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/blocks DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc)

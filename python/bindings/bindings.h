@@ -97,7 +97,6 @@ inline std::string name_of(const estimation &method)
     return method && std::get<bool>(*method) ? "soft" : "";
 }
 
-void bind_tables(py::module_ &module);
 void bind_specs(py::module_ &module);
 void bind_own_parts(py::module_ &module);
 void bind_codec(py::module_ &module);

@@ -5,7 +5,6 @@ PYBIND11_MODULE(_native, module)
     // Our classes derive from theirs.
     py::module_::import("gnuradio.gr");
 
-    bind_tables(module);
     bind_specs(module);
     bind_codec(module);
     bind_algebra(module);

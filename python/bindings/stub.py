@@ -1,4 +1,4 @@
-"""Writes _native.pyi, for mypy, from the signatures that pybind11 puts in the module's help."""
+"""Writes the native modules' stubs, for mypy, from the signatures that pybind11 puts in help."""
 
 import inspect
 import pathlib
@@ -6,6 +6,7 @@ import re
 from typing import Any, Iterator
 
 import _native
+import _tables
 
 HEADER = """\
 from collections.abc import Callable, Mapping, Sequence
@@ -71,6 +72,6 @@ def declare(owner: Any) -> Iterator[str]:
             yield f"{name}: {translate(type(member).__name__, RESULTS)}"
 
 
-pathlib.Path(_native.__file__).with_name("_native.pyi").write_text(
-    "\n".join([HEADER, *declare(_native), ""])
-)
+for module in (_native, _tables):
+    stub = pathlib.Path(str(module.__file__)).with_name(f"{module.__name__}.pyi")
+    stub.write_text("\n".join([HEADER, *declare(module), ""]))

@@ -1,6 +1,15 @@
-/* The library's own lists: families and their parameters, profiles, modulations and instruction
- * sets. */
-#include "bindings.h"
+/*
+ * The module _tables: the library's own lists of families and their parameters, profiles,
+ * modulations and instruction sets. It needs neither GNU Radio nor NumPy, so it loads quickly.
+ */
+#include "kernel.h"
+
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace py = pybind11;
+namespace kernel = gr::uwa::kernel;
+using namespace py::literals;
 
 namespace
 {
@@ -40,6 +49,23 @@ py::list list_profiles()
     return profiles;
 }
 
+py::dict rate_profile(const char *name, size_t file_size)
+{
+    uwa_modem_config config{};
+    config.profile = name;
+    const auto tx = kernel::create(uwa_modem_tx_create, &config, 0.0);
+    std::vector<uint8_t> packet(uwa_modem_tx_get_info(tx.get())->max_payload);
+    const std::vector<uint8_t> file(file_size);
+    const auto splitter =
+        kernel::create(uwa_splitter_create, file.data(), file.size(), packet.size(), 0.0);
+    double seconds = 0;
+    while (const size_t length = uwa_splitter_next(splitter.get(), packet.data()))
+        seconds += uwa_modem_tx_seconds(tx.get(), length);
+    return py::dict("bit_per_s"_a = 8 * double(file_size) / seconds,
+                    "max_payload"_a = packet.size(),
+                    "packet_s"_a = uwa_modem_tx_seconds(tx.get(), packet.size()));
+}
+
 std::vector<std::string> list_modulations()
 {
     std::vector<std::string> names;
@@ -59,11 +85,12 @@ std::vector<std::string> list_instruction_sets()
 
 } // namespace
 
-void bind_tables(py::module_ &module)
+PYBIND11_MODULE(_tables, module)
 {
     module.attr("VERSION") = uwa_version();
     module.def("families", list_families);
     module.def("profiles", list_profiles);
+    module.def("rate_profile", rate_profile, "name"_a, "file_size"_a);
     module.def("modulations", list_modulations);
     module.def("instruction_sets", list_instruction_sets,
                "Those that this processor has kernels for.");

@@ -11,6 +11,7 @@ FOLDERS = """core dsp codes channel modulation sync estimation equalizer receive
 link modem station sounder sim ocean""".split()
 DEFINITION = re.compile(r"^\w[^(;=\n]*?\b(uwa_\w+)\([^;{]*\)\n\{", re.M)
 PYTHON = ROOT / "python" / "uwa"
+NATIVE = ("_native", "_tables")
 PACKAGES = "specs formats arrays blocks simulation plots apps experiments cli".split()
 
 
@@ -49,9 +50,9 @@ def imports(path):
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, (ast.Import, ast.ImportFrom)) and not getattr(node, "level", 0):
             assert "uwa" not in ast.unparse(node), f"{path}: import the package's own relatively"
-        elif isinstance(node, ast.ImportFrom) and node.module != "_native":
+        elif isinstance(node, ast.ImportFrom) and node.module not in NATIVE:
             source = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
-            for name in (alias.name for alias in node.names if alias.name != "_native"):
+            for name in (alias.name for alias in node.names if alias.name not in NATIVE):
                 files = [source / f"{name}.py", source / name / "__init__.py"]
                 files += [source.with_suffix(".py"), source / "__init__.py"]
                 yield next(file for file in files if file.exists())

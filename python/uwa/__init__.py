@@ -4,7 +4,7 @@ Blocks are lower case (`encoder`), NumPy classes are capitalised (`Codec`), and 
 codes, channels and equalisers has a function that writes its spec (`ldpc(n=576)`).
 """
 
-from . import _native
+from . import _tables
 from ._native import (
     Constellation,
     Field,
@@ -19,7 +19,6 @@ from ._native import (
     error_counter,
     frame_sync,
     framer,
-    instruction_sets,
     interleaver,
     janus_rx,
     janus_tx,
@@ -34,6 +33,7 @@ from ._native import (
     turbo_equalizer,
     uncoded_ber,
 )
+from ._tables import instruction_sets
 from .apps.curve_widget import ber_curve
 from .apps.error_rates import Results, simulate
 from .apps.ocean.ocean import Ocean
@@ -43,7 +43,7 @@ from .arrays.acquisition import Detection, Detector, downconvert, undo_motion
 from .arrays.algebraic import BlockCode, ReedSolomon
 from .arrays.budget import LinkBudget, absorption_db_per_km, ambient_noise_db, link_budget
 from .arrays.channel import Channel, Limits, NoncoherentBound, Scattering, noncoherent_bound
-from .arrays.code import Caution, Code
+from .arrays.code import Code
 from .arrays.codec import Codec, Decoded, bits_to_llr
 from .arrays.equalizer import Equalized, Equalizer
 from .arrays.interleaver import Interleaver
@@ -65,9 +65,10 @@ from .formats.results import Curve, Point
 from .plots.passes import plot_passes
 from .simulation.exit_chart import Exchange, ExitChart
 from .specs.families import FAMILIES as _FAMILIES
+from .specs.families import Caution
 from .specs.own_receiver import EqualizerInput, EstimatorInput
 
-__version__: str = _native.VERSION
+__version__: str = _tables.VERSION
 
 _definitions = {family.identifier: _function_for(family) for family in _FAMILIES}
 globals().update(_definitions)

@@ -6,10 +6,7 @@ from typing import Any
 
 from .. import _native
 from ..formats.definition import Definition, define, restore
-
-
-class Caution(UserWarning):
-    """A code works, but is probably not what was meant."""
+from ..specs.families import Caution
 
 
 def heed(info: dict[str, Any]) -> None:

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
+from ..specs.families import RATED_FILE_SIZE
 from .acquisition import as_rows
-
-RATED_FILE_SIZE = 10_000  # bytes, on which a profile's net rate is stated
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ _WIDTH = 92
 
 
 def _is_native(thing: Any) -> bool:
-    return str(getattr(thing, "__module__", "")).endswith("._native")
+    return str(getattr(thing, "__module__", "")).endswith(("._native", "._tables"))
 
 
 def _signature_of(function: Any) -> Optional[inspect.Signature]:

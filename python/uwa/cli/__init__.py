@@ -2,54 +2,22 @@
 
 import argparse
 import contextlib
+import importlib
 import json
 import logging
 import re
 import signal
 import sys
 import warnings
-from types import ModuleType
-from typing import Any, NoReturn, Optional, Sequence
+from typing import Any, Container, NoReturn, Optional, Sequence
 
-from gnuradio import gr
-
-from .. import _native
-from ..arrays.code import Caution
+from .._tables import VERSION
 from ..formats import files
-from ..formats.result_files import with_nulls
-from . import bench, ber, budget, channel, construct, decode, demo, devices, encode, exit_chart
-from . import get, inspect, janus, key, listing, message, modem, ocean, ping, plot, put, receive
-from . import reproduce, send, sound, status, streams
+from ..formats.text import with_nulls
+from . import streams
+from .commands import COMMANDS
 from .common import Outcome, complain
 
-COMMANDS: dict[str, ModuleType] = {
-    "demo": demo,
-    "send": send,
-    "channel": channel,
-    "receive": receive,
-    "modem": modem,
-    "message": message,
-    "ping": ping,
-    "put": put,
-    "get": get,
-    "status": status,
-    "key": key,
-    "ocean": ocean,
-    "janus": janus,
-    "sound": sound,
-    "budget": budget,
-    "devices": devices,
-    "ber": ber,
-    "plot": plot,
-    "exit-chart": exit_chart,
-    "construct": construct,
-    "reproduce": reproduce,
-    "encode": encode,
-    "decode": decode,
-    "inspect": inspect,
-    "bench": bench,
-    "list": listing,
-}
 EXIT_NOT_RECOVERED, EXIT_BAD_INPUT = 1, 2
 
 
@@ -62,7 +30,8 @@ class _Parser(argparse.ArgumentParser):
         super().exit(status, message)
 
 
-def _build_parser() -> argparse.ArgumentParser:
+def _build_parser(wanted: Container[str] = COMMANDS) -> argparse.ArgumentParser:
+    """With the arguments of the wanted commands."""
     json_help = "print one JSON object, and nothing else"
     parser = _Parser(
         prog="uwa",
@@ -70,13 +39,14 @@ def _build_parser() -> argparse.ArgumentParser:
         epilog="Exit status: 0 done; 1 the data was not recovered; 2 bad usage or input.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"uwa {_native.VERSION}")
+    parser.add_argument("--version", action="version", version=f"uwa {VERSION}")
     parser.add_argument("--json", action="store_true", help=json_help)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, module in COMMANDS.items():
-        command = commands.add_parser(
-            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
-        )
+    for name, (file, summary) in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name not in wanted:
+            continue
+        module = importlib.import_module(f".{file}", __name__)
         module.add_arguments(command)
         command.add_argument(
             "--json", action="store_true", default=argparse.SUPPRESS, help=json_help
@@ -100,8 +70,16 @@ def _end_by_signal(number: int, frame: Any) -> NoReturn:
     raise SystemExit(128 + number)  # unwinds, so that no draft of an output is left behind
 
 
+def _quieten_libraries() -> None:
+    logging.disable()  # Dask logs tracebacks of the errors that it also raises
+    if gr := sys.modules.get("gnuradio.gr"):  # which some commands do without
+        gr.logging().set_default_level(gr.log_levels.warn)
+
+
 def _show_cautions() -> None:
     """Each once, as a line of the command's own."""
+    from ..specs.families import Caution
+
     default, shown = warnings.showwarning, set()
 
     def show(message: Any, category: type[Warning], *location: Any) -> None:
@@ -115,7 +93,10 @@ def _show_cautions() -> None:
 
 
 def _execute(words: Sequence[str]) -> int:
-    arguments = _build_parser().parse_args(_with_negatives_attached(words))
+    named = [word for word in words if not word.startswith("-")][:1]
+    arguments = _build_parser(named).parse_args(_with_negatives_attached(words))
+    _quieten_libraries()
+    _show_cautions()
     stdout_has_data = getattr(arguments, "output", None) == "-"
     if arguments.json and stdout_has_data:
         raise ValueError("--json and -o - both want standard output: write to a file")
@@ -133,15 +114,12 @@ def _execute(words: Sequence[str]) -> int:
 
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
-    logging.disable()  # Dask logs tracebacks of the errors that it also raises
-    gr.logging().set_default_level(gr.log_levels.warn)
     words = sys.argv[1:] if argv is None else argv
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _end_by_signal)
     try:
         streams.prepare()
-        _show_cautions()
         return _execute(words)
     except KeyboardInterrupt:
         complain("interrupted")

@@ -1,9 +1,9 @@
-"""Time decoders on one thread, from float LLRs to bits."""
+"""The command uwa bench."""
 
 import argparse
 from typing import Any, Optional
 
-from .._native import instruction_sets
+from .._tables import instruction_sets
 from ..arrays.codec import Codec
 from ..formats.values import number, spec, whole_number
 from .common import Outcome, table

@@ -1,4 +1,4 @@
-"""Measure error-rate curves, of a code on symbols or of the modem on sound."""
+"""The command uwa ber."""
 
 import argparse
 import signal
@@ -14,7 +14,8 @@ from ..simulation import choices, plan, sweep
 from ..simulation.checkpoint import Checkpoint
 from ..simulation.workers import open_workers
 from ..specs.families import MODULATIONS
-from .common import Outcome, add_worker_arguments, complain
+from .common import Outcome, complain
+from .worker_arguments import add_worker_arguments
 from .progress import Progress
 
 

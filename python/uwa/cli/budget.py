@@ -1,4 +1,4 @@
-"""Work out a link's SNR from its range and source level, and the profile that should work."""
+"""The command uwa budget."""
 
 import argparse
 import dataclasses

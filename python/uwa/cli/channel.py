@@ -1,4 +1,4 @@
-"""Pass sound through a channel, and add noise; or a coded file through a channel on bits."""
+"""The command uwa channel."""
 
 import argparse
 import math

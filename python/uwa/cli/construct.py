@@ -1,4 +1,4 @@
-"""Design a polar code for a channel and an equaliser, by Monte Carlo."""
+"""The command uwa construct."""
 
 import argparse
 import math
@@ -10,7 +10,8 @@ from ..formats import files
 from ..formats.values import number, spec, whole_number
 from ..plots import figures
 from ..simulation import construction, plan
-from .common import Outcome, add_worker_arguments, count
+from .common import Outcome, count
+from .worker_arguments import add_worker_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""Decode bits, soft values or an encoded file."""
+"""The command uwa decode."""
 
 import argparse
 import collections
@@ -12,7 +12,8 @@ from ..apps import coded_file
 from ..arrays.codec import Codec, Decoded, bits_to_llr
 from ..formats import files, soft_values
 from ..formats.values import spec
-from .common import Outcome, as_frames, bit_string, count, spell_bits
+from .bits import as_frames, bit_string, spell_bits
+from .common import Outcome, count
 
 _LLRS_AT_ONCE = 1 << 16
 _DECISIVE = 5  # standard deviations

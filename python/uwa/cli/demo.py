@@ -1,4 +1,4 @@
-"""Send a picture through the three sea channels, and draw what happened."""
+"""The command uwa demo."""
 
 import argparse
 import os

@@ -1,4 +1,4 @@
-"""List the sound cards."""
+"""The command uwa devices."""
 
 import argparse
 

@@ -1,4 +1,4 @@
-"""Encode bits or a file."""
+"""The command uwa encode."""
 
 import argparse
 
@@ -6,7 +6,8 @@ from ..apps import coded_file
 from ..arrays.codec import Codec
 from ..formats import files
 from ..formats.values import spec
-from .common import Outcome, as_frames, bit_string, count, spell_bits
+from .bits import as_frames, bit_string, spell_bits
+from .common import Outcome, count
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""Chart how two soft decoders, or an equaliser and a decoder, converge."""
+"""The command uwa exit-chart."""
 
 import argparse
 import dataclasses

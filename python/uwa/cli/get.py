@@ -1,4 +1,4 @@
-"""Have a running station fetch a file that another shares. Started again, it resumes."""
+"""The command uwa get."""
 
 import argparse
 

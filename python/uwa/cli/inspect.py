@@ -1,4 +1,4 @@
-"""Describe a channel or a code."""
+"""The command uwa inspect."""
 
 import argparse
 

@@ -12,7 +12,8 @@ from ..arrays.code import Caution, Code
 from ..arrays.interleaver import Interleaver
 from ..arrays.trellis import Trellis
 from . import inspect_trellis
-from .common import Outcome, count, spell_bits, table
+from .bits import spell_bits
+from .common import Outcome, count, table
 
 _WIDEST, _LONGEST = 96, 32  # of what is printed; --json has it all
 

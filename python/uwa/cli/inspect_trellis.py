@@ -8,7 +8,8 @@ from ..arrays.code import Code
 from ..arrays.trellis import Trellis
 from ..plots import figures, trellis_figure
 from ..specs.stages import value_in
-from .common import bit_string, count, table
+from .bits import bit_string
+from .common import count, table
 
 _BOUND_AT_DB = (3, 4, 5, 6, 7, 8)
 

@@ -1,4 +1,4 @@
-"""Send and receive JANUS, the open waveform that other underwater modems share."""
+"""The command uwa janus."""
 
 import argparse
 import contextlib

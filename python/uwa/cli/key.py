@@ -1,4 +1,4 @@
-"""Make a key, which keeps strangers out of the stations that share it."""
+"""The command uwa key."""
 
 import argparse
 import os

@@ -1,13 +1,12 @@
-"""Show the codes, channels, equalisers, estimators and waveforms, and the profiles."""
+"""The command uwa list."""
 
 import argparse
 import dataclasses
 import textwrap
 from typing import Any
 
-from .._native import instruction_sets
-from ..arrays.modem import Modem
-from ..specs.families import FAMILIES, MODULATIONS, PROFILES, Family
+from .._tables import instruction_sets, rate_profile
+from ..specs.families import FAMILIES, MODULATIONS, PROFILES, RATED_FILE_SIZE, Family
 from .common import Outcome, table
 
 _WIDTH = 100
@@ -33,13 +32,7 @@ def _describe(family: Family) -> str:
 
 
 def _rated(profile: dict[str, Any]) -> dict[str, Any]:
-    modem = Modem(profile["name"])
-    return {
-        **profile,
-        "bit_per_s": modem.bit_per_s(),
-        "max_payload": modem.max_payload,
-        "packet_s": modem.seconds(modem.max_payload),
-    }
+    return {**profile, **rate_profile(profile["name"], RATED_FILE_SIZE)}
 
 
 def _list_profiles(name: str) -> Outcome:

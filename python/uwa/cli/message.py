@@ -1,4 +1,4 @@
-"""Send a message through a running station, and say what became of it."""
+"""The command uwa message."""
 
 import argparse
 import os

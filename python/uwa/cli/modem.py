@@ -1,4 +1,4 @@
-"""Send and receive other programs' messages, until stopped."""
+"""The command uwa modem."""
 
 import argparse
 import contextlib

@@ -1,4 +1,4 @@
-"""Rehearse stations and their traffic in a virtual ocean."""
+"""The command uwa ocean."""
 
 import argparse
 import signal

@@ -1,4 +1,4 @@
-"""Have a running station ping another, for the range and the SNR each way."""
+"""The command uwa ping."""
 
 import argparse
 from typing import Any

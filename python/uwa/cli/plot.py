@@ -1,4 +1,4 @@
-"""Draw saved results, and other people's curves, in one figure."""
+"""The command uwa plot."""
 
 import argparse
 

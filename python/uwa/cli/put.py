@@ -1,4 +1,4 @@
-"""Send a file through a running station. Started again, it resumes."""
+"""The command uwa put."""
 
 import argparse
 import os

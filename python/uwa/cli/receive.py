@@ -1,4 +1,4 @@
-"""Recover a file from sound."""
+"""The command uwa receive."""
 
 import argparse
 import collections

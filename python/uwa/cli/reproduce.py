@@ -1,4 +1,4 @@
-"""Repeat a published experiment, and say whether the results agree."""
+"""The command uwa reproduce."""
 
 import argparse
 import dataclasses
@@ -9,7 +9,8 @@ from ..experiments.frame import Bench, Finding
 from ..formats import files
 from ..formats.values import number, whole_number
 from ..simulation.workers import open_workers
-from .common import Outcome, add_worker_arguments, table
+from .common import Outcome, table
+from .worker_arguments import add_worker_arguments
 from .progress import Progress
 
 _HEADING = ("claim", "our result", "agrees")

@@ -1,4 +1,4 @@
-"""Turn a file into sound."""
+"""The command uwa send."""
 
 import argparse
 

@@ -1,4 +1,4 @@
-"""Measure a channel: play a probe, or read a recording of one."""
+"""The command uwa sound."""
 
 import argparse
 import os

@@ -1,4 +1,4 @@
-"""Show a running station's status, and change its settings."""
+"""The command uwa status."""
 
 import argparse
 from typing import Any, Optional

@@ -7,7 +7,6 @@ import contextlib
 import errno
 import io
 import os
-import secrets
 import shutil
 import stat
 import sys
@@ -208,7 +207,7 @@ class Draft:
         stack.enter_context(_named_errors(path))
         self.target = target_of(path)
         folder = os.path.dirname(self.target) or "."
-        self.name = os.path.join(folder, f".uwa-{secrets.token_hex(6)}.tmp")
+        self.name = os.path.join(folder, f".uwa-{os.urandom(6).hex()}.tmp")
         stack.callback(self._remove)
         self._nameless = _open_nameless(folder) if nameless else None
         self.stream = stack.enter_context(self._nameless or open(self.name, "x+b"))

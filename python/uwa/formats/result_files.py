@@ -16,6 +16,7 @@ from typing import Any, Iterator, Mapping
 
 from . import files, tables, text_lines
 from .results import CONFIDENCE, COUNTS, SOUND_IDENTITY, Curve, ErrorRates, Point, Settings
+from .text import with_nulls
 
 SYMBOL_FORMAT, SOUND_FORMAT = 1, 2
 MAX_SIZE = 64 << 20
@@ -27,15 +28,6 @@ _SOUND_FIELDS = {
     for field in dataclasses.fields(kind)
     if field.metadata.get("sound")
 }
-
-
-def with_nulls(value: Any) -> Any:
-    """A value for JSON, in which a number that is not finite is None."""
-    if isinstance(value, dict):
-        return {key: with_nulls(item) for key, item in value.items()}
-    if isinstance(value, (list, tuple)):
-        return [with_nulls(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _fields_of(record: Any, is_sound: bool) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Optional
 
-from .. import _native
+from .. import _tables
 from . import intervals
 
 CONFIDENCE = 0.95
@@ -53,7 +53,7 @@ class Settings:
     max_seconds: Optional[float]
     target_ber: Optional[float]
     target_fer: Optional[float]
-    version: str = _native.VERSION
+    version: str = _tables.VERSION
     snr_list: tuple[float, ...] = _on_sound(())
 
     @property

@@ -70,3 +70,12 @@ def describe_outcome(report: Mapping[str, Any]) -> str:
     if report["status"] == "delivered":
         line += f": round trip {report['round_trip_s']:.2f} s, range {report['range_m']:.0f} m"
     return line
+
+
+def with_nulls(value: Any) -> Any:
+    """A value for JSON, in which a number that is not finite is None."""
+    if isinstance(value, dict):
+        return {key: with_nulls(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [with_nulls(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -7,7 +7,7 @@ from typing import Any, Callable, Optional
 
 import numpy as np
 
-from .. import _native
+from .. import _native, _tables
 from ..formats.construction import Reliabilities, sub_channels
 from ..formats.definition import Spec
 from ..specs.stages import value_in
@@ -70,7 +70,7 @@ class MonteCarlo:
             ebn0_db=settings.ebn0_list[0],
             frames=self.frames,
             seed=settings.seed,
-            version=_native.VERSION,
+            version=_tables.VERSION,
             ranking=np.lexsort((-np.arange(logs.size), logs)).tolist(),
             log_bhattacharyya=[float(f"{value:.6g}") for value in logs],
         )

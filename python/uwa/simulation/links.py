@@ -4,19 +4,19 @@ import uuid
 from dataclasses import dataclass, field
 from typing import Any
 
-from .. import _native
+from .. import _native, _tables
 from ..arrays.code import Code
 
 
 @dataclass(frozen=True, kw_only=True)
 class Link:
     task: str = "run"  # the kernel's method that takes a Run
-    version: str = _native.VERSION
+    version: str = _tables.VERSION
     name: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     def build(self) -> Any:
-        if self.version != _native.VERSION:
-            raise ValueError(f"a worker has gr-uwa {_native.VERSION}: give all {self.version}")
+        if self.version != _tables.VERSION:
+            raise ValueError(f"a worker has gr-uwa {_tables.VERSION}: give all {self.version}")
         return self._kernel()
 
     def _kernel(self) -> Any:

@@ -5,7 +5,11 @@ import re
 from dataclasses import dataclass
 from typing import Any, Optional, Sequence
 
-from .. import _native
+from .. import _tables
+
+
+class Caution(UserWarning):
+    """A code works, but is probably not what was meant."""
 
 
 @dataclass(frozen=True)
@@ -52,12 +56,13 @@ class Family:
 
 FAMILIES = tuple(
     Family(params=tuple(Param(**param) for param in family.pop("params")), **family)
-    for family in _native.families()
+    for family in _tables.families()
     # A waveform with no keys is chosen by one of its profiles, and `own` by giving a function.
     if (family["kind"] != "waveform" or family["params"]) and family["name"] != "own"
 )
-PROFILES: dict[str, dict[str, Any]] = {profile["name"]: profile for profile in _native.profiles()}
-MODULATIONS: list[str] = _native.modulations()
+PROFILES: dict[str, dict[str, Any]] = {profile["name"]: profile for profile in _tables.profiles()}
+RATED_FILE_SIZE = 10_000  # bytes, on which a profile's net rate is stated
+MODULATIONS: list[str] = _tables.modulations()
 
 
 def family_named(kind: str, name: str) -> Family:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Optional, Union
 
 from ... import _native
 from ...formats import settings_files
-from ...formats.result_files import with_nulls
+from ...formats.text import with_nulls
 from ...formats.settings_files import single
 from ...formats.values import bounded, number, spec, switch, whole_number
 
