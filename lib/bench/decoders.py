@@ -49,22 +49,23 @@ def show(spec: str, ebn0_db: float, figures: Figures, folder: str) -> None:
     best = figures[uwa.Codec(spec).isa][0]
     if spec in RECORDED:
         peer, mbit_per_s = RECORDED[spec]
-        figures[f"{peer} (estimate)"] = scale * mbit_per_s, math.nan
+        figures[f"{peer} (not in this run)"] = scale * mbit_per_s, math.nan
     if math.isfinite(ebn0_db):
         figures["in a flowgraph"] = in_a_flowgraph(spec, ebn0_db, best, folder), math.nan
     setting = f"at {ebn0_db:g} dB" if math.isfinite(ebn0_db) else "with 16 wrong bytes"
     print(f"\n{spec} {setting}; gr-fec's Viterbi made {yardstick:.0f}")
-    print(f"  {'':<32}{'Mbit/s':>8}{'scaled':>8}{'ours / it':>11}  FER")
+    print(f"  {'':<40}{'Mbit/s':>8}{'scaled':>8}{'ours / it':>11}  FER")
     for name, (speed, fer) in figures.items():
         errors = "" if math.isnan(fer) else f"{fer:.2g}"
         print(
-            f"  {name:<32}{speed:8.1f}{speed / scale:8.1f}{best / speed:11.2f}  {errors}",
+            f"  {name:<40}{speed:8.1f}{speed / scale:8.1f}{best / speed:11.2f}  {errors}",
             flush=True,
         )
 
 
 if __name__ == "__main__":
     print('"alone" is one frame a call. Scaling is to a gr-fec Viterbi of 98 Mbit/s.')
+    print("A peer ran in this run, unless it says otherwise: then it is a recorded figure, scaled.")
     with tempfile.TemporaryDirectory() as scratch:
         lines = subprocess.check_output([os.path.abspath(sys.argv[1])], cwd=scratch, text=True)
         works: dict[tuple[str, float], Figures] = {}

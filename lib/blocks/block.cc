@@ -40,7 +40,7 @@ bool block::check_topology(int inputs, int outputs)
 // No block works until every start() has returned.
 bool block::start()
 {
-    d_tag_source = alias_pmt();
+    d_own_tag.srcid = alias_pmt();
     restore_outputs();
     for (unsigned port = 0; port < d_stream_inputs.size(); port++) {
         gr::buffer_reader &reader = *detail()->input(port);
@@ -105,7 +105,7 @@ std::vector<gr::tag_t> block::input_tags(size_t port, uint64_t begin, uint64_t e
     return d_stream_inputs[port].tags(*detail()->input(unsigned(port)), begin, end);
 }
 
-void block::add_output_tag(size_t port, const gr::tag_t &tag)
+void block::add_output_tag(size_t port, gr::tag_t tag)
 {
     d_stream_outputs[port].add_tag(*detail()->output(unsigned(port)), tag);
 }
@@ -113,12 +113,13 @@ void block::add_output_tag(size_t port, const gr::tag_t &tag)
 void block::add_output_tag(size_t port, uint64_t offset, const pmt::pmt_t &key,
                            const pmt::pmt_t &value)
 {
-    gr::tag_t tag;
-    tag.offset = offset;
-    tag.key = key;
-    tag.value = value;
-    tag.srcid = d_tag_source;
-    add_output_tag(port, tag);
+    // Each copy of a pmt contends with the threads downstream, so the last tag's are kept.
+    d_own_tag.offset = offset;
+    if (d_own_tag.key != key)
+        d_own_tag.key = key;
+    if (d_own_tag.value != value)
+        d_own_tag.value = value;
+    d_stream_outputs[port].add_tag(*detail()->output(unsigned(port)), d_own_tag);
 }
 
 void block::drop(const std::string &reason)

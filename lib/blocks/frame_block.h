@@ -109,6 +109,9 @@ protected:
      */
     virtual size_t convert(size_t count, Out *out) = 0;
 
+    //! Copies items into input(). What can be done on the way saves a pass over them.
+    virtual void take(const In *from, size_t count, In *to) { std::copy_n(from, count, to); }
+
     size_t inputs() const { return d_input.size(); }
     In *input(size_t port = 0) { return d_input[port].data(); }
 
@@ -146,7 +149,7 @@ private:
         if constexpr (std::is_same_v<In, uint8_t>)
             count = leading_bits(static_cast<const In *>(in[0]) + first, count);
         for (size_t port = 0; port < inputs() && count > 0; port++) {
-            std::copy_n(static_cast<const In *>(in[port]) + first, count, input(port) + d_held);
+            take(static_cast<const In *>(in[port]) + first, count, input(port) + d_held);
             const uint64_t start = this->read_offset(port) + first;
             for (gr::tag_t &tag : this->input_tags(port, start, start + count)) {
                 tag.offset = tag.offset - start + d_held;

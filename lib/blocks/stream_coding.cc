@@ -45,6 +45,11 @@ public:
     }
 
 private:
+    void take(const float *from, size_t count, float *to) override
+    {
+        flip_soft_bits(from, count, to);
+    }
+
     // A last frame that is cut short, and is no frame of the code, has erasures for the rest.
     size_t convert(size_t count, uint8_t *out) override
     {
@@ -56,7 +61,6 @@ private:
         decoding.llr = input();
         decoding.message = out;
         decoding.reports = d_reports.data();
-        flip_soft_bits(input(), count, input());
         uwa_codec_decode(d_codec.get(), &decoding, nullptr);
         for (size_t frame = 0; frame < decoding.frames; frame++)
             tag_output(frame * d_code.k, d_report_key, value_of(d_reports[frame]));

@@ -124,7 +124,7 @@ bool stream_input::restore(gr::buffer_reader &reader, bool writer_restores)
     return has_room;
 }
 
-void stream_output::add_tag(gr::buffer &buffer, gr::tag_t tag) const
+void stream_output::add_tag(gr::buffer &buffer, gr::tag_t &tag) const
 {
     tag.offset -= d_origin;
     buffer.add_item_tag(tag);

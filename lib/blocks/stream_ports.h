@@ -44,7 +44,8 @@ class stream_output
 public:
     //! The stream's offset of the next item to write.
     uint64_t offset(gr::buffer &buffer) const { return d_origin + buffer.nitems_written(); }
-    void add_tag(gr::buffer &buffer, gr::tag_t tag) const;
+    //! It changes the tag's offset to the buffer's own.
+    void add_tag(gr::buffer &buffer, gr::tag_t &tag) const;
 
     //! If the stream has ended, the next one counts from 0, after the items that are unread.
     void save(gr::buffer &buffer, bool has_ended);

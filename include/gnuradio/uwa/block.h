@@ -66,7 +66,7 @@ protected:
     uint64_t read_offset(size_t port);
     uint64_t write_offset(size_t port);
     std::vector<gr::tag_t> input_tags(size_t port, uint64_t begin, uint64_t end);
-    void add_output_tag(size_t port, const gr::tag_t &tag);
+    void add_output_tag(size_t port, gr::tag_t tag);
     void add_output_tag(size_t port, uint64_t offset, const pmt::pmt_t &key,
                         const pmt::pmt_t &value);
 
@@ -75,7 +75,7 @@ private:
 
     std::atomic<uint64_t> d_dropped{0};
     std::vector<std::function<void()>> d_message_drains;
-    pmt::pmt_t d_tag_source;
+    gr::tag_t d_own_tag;
 
     std::mutex d_stream_mutex; // for what a neighbour's thread reaches
     std::vector<stream_input> d_stream_inputs;

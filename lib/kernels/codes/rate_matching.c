@@ -40,6 +40,7 @@ void uwa_rate_match(const uwa_rate_matching *self, uint8_t *coded)
 void uwa_rate_combine(uwa_rate_matching *self, const float *llr)
 {
     const bool repeats = self->distinct < self->sent;
+    self->upcoming = (uintptr_t)(llr + self->sent);
     if (repeats)
         memset(self->llr, 0, self->bits * sizeof(float));
     for (const uwa_bit_run *run = self->runs; run < self->runs + self->run_count;

@@ -16,6 +16,7 @@ typedef struct {
     size_t run_count;
     uint8_t *codeword;      /* [bits] */
     float *llr, *extrinsic; /* [bits]. The LLR of one that is not sent stays 0, or as it is set */
+    uintptr_t upcoming;     /* what follows the LLRs that were last combined: see core/prefetch.h */
 } uwa_rate_matching;
 
 /* Sent bit i is the codeword's number places[i]. */

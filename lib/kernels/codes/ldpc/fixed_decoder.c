@@ -155,7 +155,8 @@ void uwa_ldpc_fixed_decode(uwa_ldpc_fixed_decoder *self, const uwa_decoding *fra
                                 settings->stop_early,
                                 false,
                                 1,
-                                (uintptr_t)(frame->llr + settings->n),
+                                self->upcoming ? self->upcoming
+                                               : (uintptr_t)(frame->llr + settings->n),
                                 settings->sum_product};
     const uwa_minsum_outcome outcome = self->kernels->iterate(self->prepared, &job);
     if (frame->state)

@@ -13,6 +13,7 @@ typedef struct {
     void *prepared;
     size_t edges, message_bytes, state_size;
     int8_t *channel, *posterior, *messages; /* [n + shortened] twice, [message_bytes] */
+    uintptr_t upcoming; /* the next frame, if it does not follow this one; else 0 */
 
     /* Two frames at once, where that is faster; else `pair_prepared` is NULL. */
     void *pair_prepared;

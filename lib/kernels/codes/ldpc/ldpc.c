@@ -274,7 +274,9 @@ static void encode(void *object, const uint8_t *restrict message, size_t k, uint
 
 static void decode(void *object, const uwa_decoding *batch)
 {
-    uwa_ldpc_decode(&((ldpc *)object)->decoder, batch);
+    ldpc *self = object;
+    self->decoder.fixed.upcoming = self->matching.upcoming;
+    uwa_ldpc_decode(&self->decoder, batch);
 }
 
 static uwa_rate_matching *matching(void *object)
