@@ -19,6 +19,7 @@ parameters:
   label: Code
   dtype: string
   default: ldpc
+  choose: code
 - id: channels
   label: Channels
   dtype: raw
@@ -43,14 +44,15 @@ parameters:
   label: Equalizer
   dtype: string
   default: ''
+  choose: equalizer
   hide: ${ 'none' if equalizer else 'part' }
 - id: frame_errors
-  label: Frame Errors
+  label: Frame errors
   dtype: int
   default: '100'
   hide: part
 - id: max_frames
-  label: Max Frames
+  label: Maximum frames
   dtype: int
   default: '100000'
   hide: part
@@ -93,6 +95,6 @@ documentation: |
 
   Eb/N0 or SNR: a list of numbers, or 'start:stop:step' in quotes.
 
-  A point ends at Frame Errors, or at Max Frames.
+  A point ends at Frame errors, or at Maximum frames.
 
 file_format: 1

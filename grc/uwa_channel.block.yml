@@ -8,6 +8,7 @@ parameters:
   label: Channel
   dtype: string
   default: awgn
+  choose: channel
 - id: signal
   label: Signal
   dtype: enum
@@ -19,7 +20,7 @@ parameters:
     input: [complex, complex, float, byte, byte]
     output: [complex, complex, float, byte, float]
 - id: level
-  label: Noise Set By
+  label: Noise set by
   dtype: enum
   default: snr
   options: [snr, ebn0]
@@ -36,17 +37,17 @@ parameters:
   default: '10'
   hide: ${ 'none' if level == 'ebn0' else 'all' }
 - id: bit_rate
-  label: Bit Rate
+  label: Message bits per symbol or second
   dtype: real
   default: '1'
   hide: ${ 'none' if level == 'ebn0' else 'all' }
 - id: signal_power
-  label: Signal Power
+  label: Signal power
   dtype: real
   default: '1'
   hide: ${ 'none' if 'band' in signal else 'part' }
 - id: sample_rate
-  label: Sample Rate
+  label: Sample rate (Hz)
   dtype: real
   default: '48000'
   hide: ${ 'none' if 'band' in signal else 'all' }
@@ -71,12 +72,12 @@ parameters:
   default: '0'
   hide: ${ ('none' if swell else 'part') if 'band' in signal else 'all' }
 - id: swell_period
-  label: Swell Period (s)
+  label: Swell period (s)
   dtype: real
   default: '8'
   hide: ${ 'part' if 'band' in signal else 'all' }
 - id: doppler
-  label: Doppler (Hz)
+  label: Doppler spread (Hz)
   dtype: raw
   default: None
   hide: ${ 'part' if doppler is None else 'none' }
@@ -91,7 +92,7 @@ parameters:
   default: '1'
   hide: ${ 'part' if hydrophones == 1 else 'none' }
 - id: gain_output
-  label: Gain Output
+  label: Gain output
   dtype: bool
   default: 'False'
   hide: part
@@ -135,28 +136,30 @@ templates:
         signal_power=${signal_power}, doppler=${doppler}, transmitters=${transmitters}, hydrophones=${hydrophones},
         gain_output=${gain_output}, seed=${seed})
   callbacks:
+  - set_model(${model})
+  - set_signal_power(${signal_power})
   - set_${level}_db(${snr_db if level == 'snr' else ebn0_db})
   - set_speed(${speed if 'band' in signal else 0})
   - set_swell(${swell if 'band' in signal else 0}, ${swell_period})
   - set_doppler(${doppler})
 
 documentation: |
-  Passes a stream through a channel model, and adds noise. The tag "channel" tells later blocks its response and noise power. SNR, Eb/N0, Speed, Swell and Doppler can change while running.
+  Passes a stream through a channel model, and adds noise. The tag "channel" tells later blocks its response and noise power.
 
-  Channel: the ID of a channel definition, or a spec such as psvg. A + chains them, with a kind of noise last: sea + wind. A delay of z^-1 is one symbol on symbols, and 0.1 ms on a waveform.
+  Channel: one from the list, the ID of a channel definition, or a spec such as psvg. A + chains them, with a kind of noise last: sea + wind. A delay of z^-1 is one symbol on symbols, and 0.1 ms on a waveform.
 
   Signal: bsc, bec and gilbert-elliott take bits. Their soft bits go straight to a Decoder.
 
   SNR: the signal's power over the noise power in the band; on symbols, Es/N0.
 
-  Bit Rate: message bits per symbol, such as 2 * code.rate on QPSK; on a waveform, per second.
+  Message bits per symbol or second: message bits per symbol, such as 2 * code.rate on QPSK; on a waveform, per second.
 
-  Signal Power: the received signal's mean square while it is on. Symbols have 1, and the modem's audio has 0.039 at -6 dBFS.
+  Signal power: the received signal's mean square while it is on. Symbols have 1, and the modem's audio has 0.039 at -6 dBFS.
 
   Speed: up to 10, positive when closing. Swell: the peak of a speed that swings around it. In a waveguide they change the range.
 
-  Doppler: replaces the doppler of a channel definition that has one.
+  Doppler spread: replaces the doppler of a channel definition that has one.
 
-  Gain Output: for a flat channel, a stream of its gain for the Demapper.
+  Gain output: for a flat channel, a stream of its gain for the Demapper.
 
 file_format: 1

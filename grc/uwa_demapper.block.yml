@@ -11,7 +11,7 @@ parameters:
   options: [bpsk, qpsk, 8psk, 16qam, 64qam]
   option_labels: [BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM]
 - id: noise_power
-  label: Noise Power
+  label: Noise power
   dtype: real
   default: '0'
 
@@ -38,6 +38,6 @@ templates:
 documentation: |
   Turns symbols into soft bits, positive for 1. The optional input gives each symbol's gain.
 
-  Noise Power: per symbol. With 0 it comes from the Channel block's tag, as does a flat channel's gain.
+  Noise power: per symbol. With 0 it comes from the Channel block's tag, as does a flat channel's gain.
 
 file_format: 1

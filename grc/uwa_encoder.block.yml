@@ -8,6 +8,13 @@ parameters:
   label: Code
   dtype: string
   default: ldpc
+  choose: code
+- id: packed
+  label: Input
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Bits, Packed bytes]
 
 inputs:
 - domain: stream
@@ -19,13 +26,15 @@ outputs:
 
 templates:
   imports: from gnuradio import uwa
-  make: uwa.encoder(${code})
+  make: uwa.encoder(${code}, packed=${packed})
 
 documentation: |
-  Encodes a stream of bits, one per byte, frame by frame. Put Unpack K Bits before it for packed bytes: they end the stream with an error.
+  Encodes a stream frame by frame, into bits, one per byte.
+
+  Input: bits, one per byte; or packed bytes, as a file has them, with the most significant bit first.
 
   A short last frame is filled with zeros and tagged "padding", so that the Decoder takes them off.
 
-  Code: the ID of a code definition, or a spec such as ldpc:n=576.
+  Code: one from the list, the ID of a code definition, or a spec such as ldpc:n=576.
 
 file_format: 1

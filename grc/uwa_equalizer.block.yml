@@ -8,16 +8,20 @@ parameters:
   label: Code
   dtype: string
   default: ldpc
+  choose: code
 - id: equalizer
   label: Equalizer
   dtype: string
   default: fde
+  choose: equalizer
 - id: framing
   label: Framing
   dtype: raw
   default: uwa.Framing()
+  options: [uwa.Framing()]
+  option_labels: [Default]
 - id: knowledge
-  label: Channel From
+  label: Channel from
   dtype: enum
   default: tag
   options: [tag, given, estimate]
@@ -33,9 +37,10 @@ parameters:
   label: Channel
   dtype: string
   default: psvg
+  choose: channel
   hide: ${ 'none' if knowledge == 'given' else 'all' }
 - id: noise_power
-  label: Noise Power
+  label: Noise power
   dtype: real
   default: '0.1'
   hide: ${ 'none' if knowledge == 'given' else 'all' }
@@ -81,13 +86,13 @@ templates:
 documentation: |
   Equalises the Framer's symbols in one pass, and gives soft coded bits, positive for 1, for any decoder.
 
-  Code: the ID of a code definition, or a spec such as ldpc:n=576.
+  Code: one from the list, the ID of a code definition, or a spec such as ldpc:n=576.
 
-  Equalizer: the ID of an equaliser definition, or a spec such as fde:iters=8.
+  Equalizer: one from the list, the ID of an equaliser definition, or a spec such as fde:iters=8.
 
   Framing: the same Framing Definition as the Framer's. The input must start on a frame.
 
-  Channel From: where the response and the noise power come from. Estimating them needs training in the framing.
+  Channel from: where the response and the noise power come from. Estimating them needs training in the framing.
 
   The ports constellation and response give a PDU for each frame. Connect them to a QT GUI Constellation Sink and a Time Sink, set to Complex Message. The port error gives each pass's measured error power, for a Time Sink set to Float Message, and passes gives each pass's symbols and response.
 

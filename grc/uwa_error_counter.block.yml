@@ -5,11 +5,17 @@ flags: [python]
 
 parameters:
 - id: frame_length
-  label: Frame Length
+  label: Frame length (bits)
   dtype: int
   default: '1152'
+- id: packed
+  label: Inputs
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Bits, Packed bytes]
 - id: restart_on
-  label: Restart On
+  label: Restart on
   dtype: raw
   default: None
   hide: ${ 'part' if restart_on is None else 'none' }
@@ -32,18 +38,18 @@ outputs:
   dtype: float
   optional: true
 
-asserts: ['${ frame_length >= 1 }']
+asserts: ['${ frame_length >= 1 }', "${ packed == 'False' or frame_length % 8 == 0 }"]
 
 templates:
   imports: from gnuradio import uwa
-  make: uwa.error_counter(${frame_length})
-  callbacks: ['reset()  # ${restart_on} changed']
+  make: uwa.error_counter(${frame_length}, packed=${packed})
+  callbacks: ['reset() or (${restart_on})']
 
 documentation: |
-  Compares sent bits with received bits, and gives the bit and frame error rates so far, once a frame. To use fer, connect ber too. Bits are one per byte: packed bytes end the count with an error.
+  Compares sent bits with received bits, and gives the bit and frame error rates so far, once a frame. To use fer, connect ber too.
 
-  Frame Length: message bits in a frame, such as code.k for a code definition called code.
+  Frame length: message bits in a frame, such as code.k for a code definition called code.
 
-  Restart On: a variable, such as the SNR. The count starts afresh whenever it changes.
+  Restart on: a variable, such as the SNR, or a list of them. The count starts afresh whenever it changes.
 
 file_format: 1

@@ -5,7 +5,7 @@ flags: [python]
 
 parameters:
 - id: path
-  label: File or Folder
+  label: File or folder
   dtype: file_save
   default: received/
 
@@ -20,6 +20,6 @@ templates:
 documentation: |
   Puts files together from the Modem Receiver's PDUs, and writes each only when it is whole and checked.
 
-  File or Folder: a name that ends in / is a folder, in which the files are numbered. Any other name gets the first file.
+  File or folder: a name that ends in / is a folder, in which the files are numbered. Any other name gets the first file.
 
 file_format: 1

@@ -13,7 +13,7 @@ parameters:
   dtype: real
   default: '0'
 - id: packet_size
-  label: Packet Size
+  label: Packet size (bytes)
   dtype: int
   default: '0'
   hide: part
@@ -31,6 +31,6 @@ documentation: |
 
   Redundancy: adds parity, so that an outage of this share of the sound is repaired.
 
-  Packet Size: the most bytes in a PDU; 0 is as many as the transmitter's profile takes.
+  Packet size: the most bytes in a PDU; 0 is as many as the transmitter's profile takes.
 
 file_format: 1

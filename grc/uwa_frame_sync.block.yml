@@ -5,7 +5,7 @@ flags: [python]
 
 parameters:
 - id: frame_length
-  label: Frame Length (bits)
+  label: Frame length (bits)
   dtype: int
   default: '2072'
 - id: marker_bits
@@ -32,6 +32,6 @@ templates:
 documentation: |
   Finds frames in soft bits by CCSDS's sync marker, in either polarity, and gives only those. A Decoder whose code ends in ccsds-sync takes them.
 
-  Frame Length: with the marker, such as code.n for a code definition called code.
+  Frame length: with the marker, such as code.n for a code definition called code.
 
 file_format: 1

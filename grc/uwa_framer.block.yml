@@ -8,10 +8,13 @@ parameters:
   label: Code
   dtype: string
   default: ldpc
+  choose: code
 - id: framing
   label: Framing
   dtype: raw
   default: uwa.Framing()
+  options: [uwa.Framing()]
+  option_labels: [Default]
 
 inputs:
 - domain: stream
@@ -28,7 +31,7 @@ templates:
 documentation: |
   Turns the Encoder's bits into frames of symbols: interleaved, scrambled and mapped, with training, pilots and cyclic prefixes.
 
-  Code: the ID of a code definition, or a spec such as ldpc:n=576.
+  Code: one from the list, the ID of a code definition, or a spec such as ldpc:n=576.
 
   Framing: the ID of a Framing Definition.
 

@@ -11,20 +11,20 @@ parameters:
   options: [bpsk, qpsk, 8psk, 16qam, 64qam]
   option_labels: [BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM]
 - id: prefix
-  label: Prefix
+  label: Cyclic prefix (symbols)
   dtype: int
   default: '80'
 - id: block
-  label: Block
+  label: Block (symbols)
   dtype: int
   default: '0'
   hide: part
 - id: training
-  label: Training
+  label: Training (symbols)
   dtype: int
   default: '0'
 - id: pilot_spacing
-  label: Pilot Spacing
+  label: Pilot spacing (symbols)
   dtype: int
   default: '0'
   hide: part
@@ -35,7 +35,7 @@ parameters:
   options: [cyclic, zeros]
   hide: part
 - id: repeat
-  label: Repeat
+  label: Copies of each bit
   dtype: int
   default: '1'
   hide: part
@@ -74,17 +74,17 @@ templates:
 documentation: |
   The layout of a frame. Type this variable's ID into the Framing field of the Framer and of the equaliser. Lengths count symbols.
 
-  Prefix: the cyclic prefix, at least the channel's longest delay (ISVG 20, NSVG 67, PSVG 55).
+  Cyclic prefix: the cyclic prefix, at least the channel's longest delay (ISVG 20, NSVG 67, PSVG 55).
 
   Block: 0 is one codeword. Short codewords share a longer block, and a long one spans several.
 
   Training: known symbols that start each frame. To estimate the channel, use more than the prefix; four times as many is better.
 
-  Pilot Spacing: a pilot follows every so many data symbols; 0 is none.
+  Pilot spacing: a pilot follows every so many data symbols; 0 is none.
 
   Guard: a cyclic prefix before each block, or as many zeros after it.
 
-  Repeat: times that each coded bit is sent.
+  Copies of each bit: times that each coded bit is sent.
 
   Permutation: your own interleaver, in which sent bit i is coded bit permutation[i]. None is ours.
 

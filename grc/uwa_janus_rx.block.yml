@@ -13,7 +13,7 @@ parameters:
   option_attributes:
     type: [float, complex]
 - id: sample_rate
-  label: Sample Rate
+  label: Sample rate (Hz)
   dtype: real
   default: '48000'
 - id: carrier

@@ -13,7 +13,7 @@ parameters:
   option_attributes:
     type: [float, complex]
 - id: sample_rate
-  label: Sample Rate
+  label: Sample rate (Hz)
   dtype: real
   default: '48000'
 - id: carrier
@@ -27,7 +27,7 @@ parameters:
   default: '4160'
   hide: ${ 'part' if band == 4160 else 'none' }
 - id: wake_up
-  label: Wake-up Tones
+  label: Wake-up tones
   dtype: enum
   default: 'False'
   options: ['False', 'True']
@@ -41,13 +41,13 @@ parameters:
   dtype: real
   default: '0'
 - id: live
-  label: Between Packets
+  label: Between packets
   dtype: enum
   default: 'False'
   options: ['False', 'True']
   option_labels: [Nothing, Silence (live)]
 - id: listen
-  label: Listen First
+  label: Listen first
   dtype: enum
   default: 'False'
   options: ['False', 'True']
@@ -59,13 +59,13 @@ parameters:
   category: Header
   hide: ${ 'part' if class_id == 16 else 'none' }
 - id: app_type
-  label: Application Type
+  label: Application type
   dtype: int
   default: '0'
   category: Header
   hide: ${ 'part' if app_type == 0 else 'none' }
 - id: app_data
-  label: Application Data
+  label: Application data
   dtype: int
   default: '0'
   category: Header
@@ -77,7 +77,7 @@ parameters:
   category: Header
   hide: ${ 'part' if station_id == 0 else 'none' }
 - id: pset_id
-  label: Parameter Set
+  label: Parameter set
   dtype: int
   default: '0'
   category: Header
@@ -91,7 +91,7 @@ parameters:
   category: Header
   hide: part
 - id: tx_rx
-  label: Can Receive
+  label: Can receive
   dtype: enum
   default: 'True'
   options: ['False', 'True']
@@ -99,7 +99,7 @@ parameters:
   category: Header
   hide: part
 - id: forward
-  label: Can Relay
+  label: Can relay
   dtype: enum
   default: 'False'
   options: ['False', 'True']
@@ -145,10 +145,10 @@ documentation: |
 
   Header: a PDU's metadata can set any field by its name, or the whole header as hex. Only class 16, type 0 has cargo, a station and a parameter set, which all lie within its application data: leave that 0. Give a reservation or a repeat time, or 0 for neither.
 
-  Listen First: connect carrier to that of a JANUS Receiver. A packet then waits for a clear channel.
+  Listen first: connect carrier to that of a JANUS Receiver. A packet then waits for a clear channel.
 
   Silence: before the first packet and after the last. A sound card needs 0.5 s.
 
-  Between Packets: silence keeps a sound card running while no message waits. Something must then set the pace.
+  Between packets: silence keeps a sound card running while no message waits. Something must then set the pace.
 
 file_format: 1

@@ -31,7 +31,7 @@ parameters:
   default: auto
   options: [auto, sea, robust, fast, air, r100, r200, r600, r1400, r1900, r2500, r3300, r4400, r5500, r7400, r11000, r15000]
 - id: symbol_rate
-  label: Symbol Rate
+  label: Symbol rate (symbols/s)
   dtype: real
   default: '4000'
   hide: ${ 'part' if symbol_rate == 4000 else 'none' }
@@ -39,19 +39,20 @@ parameters:
   label: Code
   dtype: string
   default: ''
+  choose: code
   hide: ${ 'none' if code else 'part' }
 - id: key
-  label: Key File
+  label: Key file
   dtype: file_open
   default: ''
   hide: ${ 'none' if key else 'part' }
 - id: files
-  label: Folder for Files
+  label: Folder for files
   dtype: string
   default: ''
   hide: ${ 'none' if files else 'part' }
 - id: share
-  label: Shared Folder
+  label: Shared folder
   dtype: string
   default: ''
   hide: ${ 'none' if share else 'part' }
@@ -63,7 +64,7 @@ parameters:
   option_labels: [Hybrid ARQ, Plain]
   hide: part
 - id: slots
-  label: Time Slots
+  label: Time slots
   dtype: int
   default: '0'
   hide: ${ 'none' if slots else 'part' }
@@ -125,12 +126,12 @@ documentation: |
 
   Connect modem_reports and carrier to the Modem Receiver's reports and carrier. The link then knows of damaged packets, and listens before it sends.
 
-  Profile: auto follows what the far station reports. Symbol Rate and Code: as in the Modem Transmitter.
+  Profile: auto follows what the far station reports. Symbol rate and Code: as in the Modem Transmitter.
 
-  Key File: from uwa key. Every packet is then authenticated and encrypted.
+  Key file: from uwa key. Every packet is then authenticated and encrypted.
 
-  Folder for Files: where they land; files tells of them. Shared Folder: others may get its files.
+  Folder for files: where they land; files tells of them. Shared folder: others may get its files.
 
-  Time Slots: 0 is carrier sense. Reverberation: for which its own packets deafen this station.
+  Time slots: 0 is carrier sense. Reverberation: for which its own packets deafen this station.
 
 file_format: 1

@@ -18,6 +18,7 @@ parameters:
   label: Equalizer
   dtype: string
   default: fde:iters=2
+  choose: equalizer
 - id: hydrophones
   label: Hydrophones
   dtype: int

@@ -13,7 +13,7 @@ parameters:
   option_attributes:
     type: [float, complex]
 - id: sample_rate
-  label: Sample Rate
+  label: Sample rate (Hz)
   dtype: real
   default: '48000'
 - id: carrier
@@ -22,7 +22,7 @@ parameters:
   default: '12000'
   hide: ${ 'part' if carrier == 12000 else 'none' }
 - id: symbol_rate
-  label: Symbol Rate
+  label: Symbol rate (symbols/s)
   dtype: real
   default: '4000'
   hide: ${ 'part' if symbol_rate == 4000 else 'none' }
@@ -30,11 +30,13 @@ parameters:
   label: Code
   dtype: string
   default: ''
+  choose: code
   hide: ${ 'none' if code else 'part' }
 - id: equalizer
   label: Equalizer
   dtype: string
   default: ''
+  choose: equalizer
   hide: ${ 'none' if equalizer else 'part' }
 - id: hydrophones
   label: Hydrophones

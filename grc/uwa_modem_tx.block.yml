@@ -6,9 +6,9 @@ flags: [python]
 parameters:
 - id: profile
   label: Profile
-  dtype: enum
+  dtype: string
   default: sea
-  options: [sea, robust, fast, air, r100, r200, r600, r1400, r1900, r2500, r3300, r4400, r5500, r7400, r11000, r15000]
+  choose: profile
 - id: baseband
   label: Samples
   dtype: enum
@@ -18,7 +18,7 @@ parameters:
   option_attributes:
     type: [float, complex]
 - id: sample_rate
-  label: Sample Rate
+  label: Sample rate (Hz)
   dtype: real
   default: '48000'
 - id: carrier
@@ -27,7 +27,7 @@ parameters:
   default: '12000'
   hide: ${ 'part' if carrier == 12000 else 'none' }
 - id: symbol_rate
-  label: Symbol Rate
+  label: Symbol rate (symbols/s)
   dtype: real
   default: '4000'
   hide: ${ 'part' if symbol_rate == 4000 else 'none' }
@@ -35,6 +35,7 @@ parameters:
   label: Code
   dtype: string
   default: ''
+  choose: code
   hide: ${ 'none' if code else 'part' }
 - id: level_dbfs
   label: Level (dBFS)
@@ -45,7 +46,7 @@ parameters:
   dtype: real
   default: '0'
 - id: live
-  label: Between Packets
+  label: Between packets
   dtype: enum
   default: 'False'
   options: ['False', 'True']
@@ -63,16 +64,19 @@ asserts: ['${ level_dbfs <= 0 }', '${ silence_s >= 0 }']
 
 templates:
   imports: from gnuradio import uwa
-  make: uwa.modem_tx('${profile}', ${code}, baseband=${baseband}, sample_rate=${sample_rate},
+  make: uwa.modem_tx(${profile}, ${code}, baseband=${baseband}, sample_rate=${sample_rate},
     carrier=${carrier}, symbol_rate=${symbol_rate}, level_dbfs=${level_dbfs},
     silence_s=${silence_s}, live=${live})
+  callbacks:
+  - set_profile(${profile})
+  - set_level_dbfs(${level_dbfs})
 
 documentation: |
   Sends each PDU as one packet. That holds up to 764 bytes in sea, and "uwa list profiles" gives the others'. Text from a Message Edit Box goes as UTF-8.
 
   Profile: sea carries 3000 bit/s, robust 400 through more noise and longer echoes, fast 9000 on a good link, and air 1000 in a room. The others are named by their rates, and are made for seas that scatter. The Modem Receiver's best_profile names the fastest that a link allows.
 
-  Carrier and Symbol Rate: the receiver needs the same. The band is 1.25 times the symbol rate wide.
+  Carrier and Symbol rate: the receiver needs the same. The band is 1.25 times the symbol rate wide.
 
   Code: empty for the built-in codes; or a code definition's ID, which the receiver needs too.
 
@@ -80,6 +84,6 @@ documentation: |
 
   Silence: before the first packet and after the last. A sound card needs 0.5 s.
 
-  Between Packets: silence keeps a sound card or a radio running while no message waits. Something must then set the pace.
+  Between packets: silence keeps a sound card or a radio running while no message waits. Something must then set the pace.
 
 file_format: 1

@@ -17,7 +17,7 @@ parameters:
   option_attributes:
     type: [float, complex]
 - id: sample_rate
-  label: Sample Rate
+  label: Sample rate (Hz)
   dtype: real
   default: '48000'
 - id: carrier
@@ -34,6 +34,7 @@ parameters:
   label: Code
   dtype: string
   default: ''
+  choose: code
   hide: ${ 'none' if code else 'part' }
 - id: hydrophones
   label: Hydrophones

@@ -17,7 +17,7 @@ parameters:
   option_attributes:
     type: [float, complex]
 - id: sample_rate
-  label: Sample Rate
+  label: Sample rate (Hz)
   dtype: real
   default: '48000'
 - id: carrier
@@ -34,6 +34,7 @@ parameters:
   label: Code
   dtype: string
   default: ''
+  choose: code
   hide: ${ 'none' if code else 'part' }
 - id: level_dbfs
   label: Level (dBFS)
@@ -44,7 +45,7 @@ parameters:
   dtype: real
   default: '0'
 - id: live
-  label: Between Packets
+  label: Between packets
   dtype: enum
   default: 'False'
   options: ['False', 'True']
@@ -65,6 +66,8 @@ templates:
   make: uwa.modem_tx(${waveform}, ${code}, baseband=${baseband}, sample_rate=${sample_rate},
     carrier=${carrier}, symbol_rate=${band}, level_dbfs=${level_dbfs},
     silence_s=${silence_s}, live=${live})
+  callbacks:
+  - set_level_dbfs(${level_dbfs})
 
 documentation: |
   Sends each PDU as one OFDM packet. With the defaults that holds up to 1604 bytes, at 3500 bit/s. Text from a Message Edit Box goes as UTF-8.
@@ -77,6 +80,6 @@ documentation: |
 
   Silence: before the first packet and after the last. A sound card needs 0.5 s.
 
-  Between Packets: silence keeps a sound card or a radio running while no message waits. Something must then set the pace.
+  Between packets: silence keeps a sound card or a radio running while no message waits. Something must then set the pace.
 
 file_format: 1

@@ -8,8 +8,9 @@ parameters:
   label: Code
   dtype: string
   default: ldpc
+  choose: code
 - id: packed
-  label: Packed Bytes
+  label: Packed bytes
   dtype: enum
   default: 'False'
   options: ['False', 'True']
@@ -36,8 +37,8 @@ documentation: |
 
   A PDU with a codeword that failed goes out only on "failed". On "pdus" the status is valid, or unchecked if the code has no check: put a CRC before such a code, as in crc+conv.
 
-  Code: the ID of a code definition, or a spec such as ldpc:n=576.
+  Code: one from the list, the ID of a code definition, or a spec such as ldpc:n=576.
 
-  Packed Bytes: the output holds eight bits in each byte, most significant first.
+  Packed bytes: the output holds eight bits in each byte, most significant first.
 
 file_format: 1

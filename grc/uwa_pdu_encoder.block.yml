@@ -8,8 +8,9 @@ parameters:
   label: Code
   dtype: string
   default: ldpc
+  choose: code
 - id: packed
-  label: Packed Bytes
+  label: Packed bytes
   dtype: enum
   default: 'False'
   options: ['False', 'True']
@@ -31,8 +32,8 @@ templates:
 documentation: |
   Encodes each PDU into one PDU of whole codewords, a bit per byte. Its length in bits goes into the metadata as "message_length".
 
-  Code: the ID of a code definition, or a spec such as ldpc:n=576.
+  Code: one from the list, the ID of a code definition, or a spec such as ldpc:n=576.
 
-  Packed Bytes: the input holds eight bits in each byte, most significant first.
+  Packed bytes: the input holds eight bits in each byte, most significant first.
 
 file_format: 1

@@ -28,6 +28,7 @@ bool block::check_topology(int inputs, int outputs)
         d_stream_inputs.assign(inputs, {});
         d_failure.clear();
     }
+    d_complaint.clear();
     for (int port = 0; !d_is_new_stream && port < inputs; port++)
         d_stream_inputs[port].save(*old->input(port));
     d_stream_outputs.resize(std::max(outputs, old ? old->noutputs() : 0));
@@ -72,22 +73,62 @@ int block::fail(const std::string &reason)
     return WORK_DONE;
 }
 
-std::string block::failure()
+void block::complain(const std::string &reason)
 {
-    std::vector<gr::block_sptr> upstream{std::static_pointer_cast<gr::block>(shared_from_this())};
-    for (size_t i = 0; i < upstream.size(); i++) {
-        if (const auto ours = std::dynamic_pointer_cast<block>(upstream[i])) {
-            const std::lock_guard lock(ours->d_stream_mutex);
-            if (!ours->d_failure.empty())
-                return ours->name() + ": " + ours->d_failure;
-        }
-        const gr::block_detail_sptr ports = upstream[i]->detail();
+    d_logger->error("{}", reason);
+    const std::lock_guard lock(d_stream_mutex);
+    d_complaint = reason;
+}
+
+std::vector<std::shared_ptr<block>> block::ours_upstream()
+{
+    std::vector<gr::block_sptr> all{std::static_pointer_cast<gr::block>(shared_from_this())};
+    std::vector<std::shared_ptr<block>> ours;
+    for (size_t i = 0; i < all.size(); i++) {
+        if (auto one = std::dynamic_pointer_cast<block>(all[i]))
+            ours.push_back(std::move(one));
+        const gr::block_detail_sptr ports = all[i]->detail();
         for (int port = 0; port < ports->ninputs(); port++)
             if (const gr::block_sptr writer = ports->input(port)->buffer()->link();
-                std::find(upstream.begin(), upstream.end(), writer) == upstream.end())
-                upstream.push_back(writer);
+                std::find(all.begin(), all.end(), writer) == all.end())
+                all.push_back(writer);
+    }
+    return ours;
+}
+
+std::string block::failure()
+{
+    for (const auto &each : ours_upstream()) {
+        const std::lock_guard lock(each->d_stream_mutex);
+        if (!each->d_failure.empty())
+            return each->name() + ": " + each->d_failure;
     }
     return {};
+}
+
+std::string block::trouble()
+{
+    constexpr std::chrono::seconds recent(3);
+    std::string found;
+    for (const auto &each : ours_upstream()) { // the furthest is the cause of the others
+        const std::scoped_lock lock(each->d_stream_mutex, each->d_drop_mutex);
+        const bool has_dropped = !each->d_drop_reason.empty() &&
+                                 std::chrono::steady_clock::now() - each->d_drop_time < recent;
+        if (!each->d_failure.empty())
+            return each->name() + ": " + each->d_failure;
+        if (!each->d_complaint.empty() || has_dropped)
+            found = each->name() + ": " +
+                    (each->d_complaint.empty() ? each->d_drop_reason : each->d_complaint);
+    }
+    return found;
+}
+
+std::vector<gr::block_sptr> block::line_upstream(size_t port)
+{
+    std::vector<gr::block_sptr> line{detail()->input(unsigned(port))->buffer()->link()};
+    while (line.back()->detail()->ninputs() == 1)
+        line.push_back(line.back()->detail()->input(0)->buffer()->link());
+    return line;
 }
 
 uint64_t block::read_offset(size_t port)
@@ -128,6 +169,9 @@ void block::drop(const std::string &reason)
     const uint64_t count = ++d_dropped;
     if ((count & (count - 1)) == 0)
         d_logger->warn("{} ({} dropped so far)", reason, count);
+    const std::lock_guard lock(d_drop_mutex);
+    d_drop_reason = reason;
+    d_drop_time = std::chrono::steady_clock::now();
 }
 
 void block::handle_messages(const pmt::pmt_t &port,

@@ -1,5 +1,6 @@
 #include "frame_block.h"
 #include "framing.h"
+#include "symbol_source.h"
 
 #include <gnuradio/uwa/equalizer.h>
 
@@ -58,6 +59,12 @@ protected:
     const uwa_codec_info &d_code = *uwa_codec_get_info(d_codec.get());
 
 private:
+    void begin_stream() override
+    {
+        if (const char *reason = mismatch(symbol_format(d_framing.get()), this->line_upstream(0)))
+            this->complain(reason);
+    }
+
     size_t learn_from_spec()
     {
         if (d_estimates)
@@ -268,7 +275,7 @@ private:
             std::copy_n(result->message, bits, out);
         else
             std::fill_n(out, bits, 0);
-        return bits - tagged_count("padding", bits);
+        return bits - padding_of(padding_source(d_code), bits);
     }
 };
 

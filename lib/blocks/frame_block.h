@@ -15,7 +15,7 @@ namespace gr::uwa
  *
  * It gathers frames in its own memory, so they may be longer than the scheduler's buffers. It moves
  * tags to the same position in the output frame, and converts what is left when the input ends.
- * An input of bytes is one of bits.
+ * Unless it says otherwise, an input of bytes is one of bits.
  */
 template <typename Interface, typename In, typename Out>
 class frame_block : public Interface
@@ -33,9 +33,11 @@ public:
         this->set_output_multiple(1);
         if (!this->is_new_stream())
             return true;
-        d_input.assign(this->detail()->ninputs(), std::vector<In>(d_batch * d_in_length));
+        d_input.assign(this->detail()->ninputs(),
+                       std::vector<In>(d_batch * d_in_length + d_per_item));
         d_tags.assign(d_input.size(), {});
         d_held = d_made = d_sent = 0;
+        begin_stream();
         return true;
     }
 
@@ -84,14 +86,16 @@ protected:
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
     }
 
-    //! Up to \p batch frames are converted at once, but none waits for the batch to fill.
-    void set_frame(size_t in_length, size_t out_length, size_t batch = 1)
+    //! Up to \p batch frames are converted at once, but none waits for the batch to fill. Each
+    //! item at the input is \p per_item of a frame's.
+    void set_frame(size_t in_length, size_t out_length, size_t batch = 1, size_t per_item = 1)
     {
+        d_per_item = per_item;
         d_in_length = in_length;
         d_out_length = out_length;
         d_batch = batch;
         d_output.resize(batch * out_length);
-        this->set_relative_rate(out_length, in_length);
+        this->set_relative_rate(out_length * per_item, in_length);
     }
 
     //! Makes the buffers on both sides hold four times so many frames, since waking a thread is
@@ -109,8 +113,24 @@ protected:
      */
     virtual size_t convert(size_t count, Out *out) = 0;
 
+    virtual void begin_stream() {}
+
+    //! How many of the items it can take: one that takes bits stops at a byte that is none.
+    virtual size_t usable(const void *items, size_t count) const
+    {
+        return std::is_same_v<In, uint8_t>
+                   ? leading_bits(static_cast<const uint8_t *>(items), count)
+                   : count;
+    }
+
     //! Copies items into input(). What can be done on the way saves a pass over them.
-    virtual void take(const In *from, size_t count, In *to) { std::copy_n(from, count, to); }
+    virtual void take(const void *items, size_t count, In *to)
+    {
+        std::copy_n(static_cast<const In *>(items), count, to);
+    }
+
+    //! Whether a tag on the input goes on to the output.
+    virtual bool passes_on(const gr::tag_t &) const { return true; }
 
     size_t inputs() const { return d_input.size(); }
     In *input(size_t port = 0) { return d_input[port].data(); }
@@ -132,6 +152,23 @@ protected:
         return found.empty() ? 0 : std::min(as_count(found.back().value).value_or(0), max);
     }
 
+    //! The count of zeros with which this code's encoder filled the frame, up to \p max.
+    size_t padding_of(const pmt::pmt_t &encoder, size_t max) const
+    {
+        size_t count = 0;
+        for (const gr::tag_t &tag : tags_named("padding"))
+            if (pmt::eq(tag.srcid, encoder) || !pmt::is_symbol(tag.srcid) ||
+                pmt::symbol_to_string(tag.srcid).rfind("uwa_encoder(", 0) != 0)
+                count = std::min(as_count(tag.value).value_or(0), max);
+        return count;
+    }
+
+    void tag_output(size_t offset, gr::tag_t tag)
+    {
+        tag.offset = d_output_start + offset;
+        this->add_output_tag(0, tag);
+    }
+
     void tag_output(size_t offset, const pmt::pmt_t &key, const pmt::pmt_t &value)
     {
         this->add_output_tag(0, d_output_start + offset, key, value);
@@ -145,18 +182,22 @@ protected:
 private:
     size_t gather(const gr_vector_const_void_star &in, size_t first, size_t offered)
     {
-        size_t count = std::min(offered, d_batch * d_in_length - d_held);
-        if constexpr (std::is_same_v<In, uint8_t>)
-            count = leading_bits(static_cast<const In *>(in[0]) + first, count);
+        const size_t room = d_batch * d_in_length - std::min(d_held, d_batch * d_in_length);
+        const auto items = [&](size_t port) {
+            return static_cast<const char *>(in[port]) +
+                   first * this->input_signature()->sizeof_stream_item(int(port));
+        };
+        const size_t count =
+            usable(items(0), std::min(offered, (room + d_per_item - 1) / d_per_item));
         for (size_t port = 0; port < inputs() && count > 0; port++) {
-            take(static_cast<const In *>(in[port]) + first, count, input(port) + d_held);
+            take(items(port), count, input(port) + d_held);
             const uint64_t start = this->read_offset(port) + first;
             for (gr::tag_t &tag : this->input_tags(port, start, start + count)) {
-                tag.offset = tag.offset - start + d_held;
+                tag.offset = (tag.offset - start) * d_per_item + d_held;
                 d_tags[port].push_back(tag);
             }
         }
-        d_held += count;
+        d_held += count * d_per_item;
         return count;
     }
 
@@ -169,7 +210,8 @@ private:
 
     void convert_held(uint64_t output_start)
     {
-        d_converting = d_held < d_in_length ? d_held : d_held - d_held % d_in_length;
+        d_converting =
+            d_held < d_in_length ? d_held : std::min(d_held / d_in_length, d_batch) * d_in_length;
         for (size_t port = 0; port < inputs() && d_held < d_in_length; port++)
             std::fill(input(port) + d_held, input(port) + d_in_length, In{});
         d_output_start = output_start;
@@ -183,7 +225,7 @@ private:
                 if (tag.offset >= d_converting) {
                     tag.offset -= d_converting;
                     later.push_back(tag);
-                } else if (port == 0 && d_made > 0) {
+                } else if (port == 0 && d_made > 0 && passes_on(tag)) {
                     tag.offset =
                         output_start + std::min<uint64_t>(output_offset(tag.offset), d_made - 1);
                     this->add_output_tag(0, tag);
@@ -193,7 +235,7 @@ private:
         d_held -= d_converting;
     }
 
-    size_t d_in_length = 1, d_out_length = 1, d_batch = 1;
+    size_t d_in_length = 1, d_out_length = 1, d_batch = 1, d_per_item = 1;
     std::vector<std::vector<In>> d_input;
     std::vector<tag_list> d_tags;
     size_t d_held = 0, d_converting = 0;

@@ -1,18 +1,19 @@
 #include "frame_block.h"
 #include "framing.h"
+#include "symbol_source.h"
 
 namespace gr::uwa
 {
 namespace
 {
 
-class framer_impl : public frame_block<framer, uint8_t, gr_complex>
+class framer_impl : public frame_block<framer, uint8_t, gr_complex>, public symbol_source
 {
 public:
-    framer_impl(const code_definition &code, const framing &layout)
+    explicit framer_impl(kernel::owner<uwa_framing> layout)
         : frame_block("uwa_framer", streams(1, 1)),
-          d_framing(kernel::create_framing(layout,
-                                           uwa_codec_get_info(kernel::create_codec(code).get())->n))
+          symbol_source(symbol_format(layout.get())),
+          d_framing(std::move(layout))
     {
         set_frame(d_coded_bits, d_frame.symbols);
     }
@@ -35,7 +36,8 @@ private:
 
 framer::sptr framer::make(const code_definition &code, const framing &layout)
 {
-    return gnuradio::make_block_sptr<framer_impl>(code, layout);
+    return gnuradio::make_block_sptr<framer_impl>(
+        kernel::create_framing(layout, uwa_codec_get_info(kernel::create_codec(code).get())->n));
 }
 
 } // namespace gr::uwa

@@ -1,5 +1,5 @@
 #include "frame_block.h"
-#include "kernel.h"
+#include "symbol_source.h"
 
 #include <gnuradio/uwa/mapping.h>
 
@@ -10,11 +10,12 @@ namespace
 
 constexpr size_t symbols_at_once = 2048;
 
-class mapper_impl : public frame_block<mapper, uint8_t, gr_complex>
+class mapper_impl : public frame_block<mapper, uint8_t, gr_complex>, public symbol_source
 {
 public:
     explicit mapper_impl(const std::string &modulation)
         : frame_block("uwa_mapper", streams(1, 1)),
+          symbol_source(symbol_format(kernel::constellation(modulation))),
           d_constellation(kernel::constellation(modulation))
     {
         set_frame(d_constellation.bits, 1, symbols_at_once);
@@ -52,6 +53,12 @@ public:
     }
 
 private:
+    void begin_stream() override
+    {
+        if (const char *reason = mismatch(symbol_format(d_constellation), line_upstream(0)))
+            complain(reason);
+    }
+
     void demap(size_t first, size_t end, float *out)
     {
         const gr_complex *gain = inputs() > 1 ? input(1) + first : d_tagged_gain.data();

@@ -3,6 +3,7 @@
 #define INCLUDED_UWA_PORTS_H
 
 #include <cmath>
+#include <gnuradio/block.h>
 #include <gnuradio/io_signature.h>
 #include <optional>
 #include <pmt/pmt.h>
@@ -26,11 +27,25 @@ size_t leading_bits(const uint8_t *bytes, size_t count, uint8_t max = 1);
 //! The error for a byte where a bit belongs.
 std::string
 not_a_bit(uint8_t byte,
-          const std::string &fix = "unpack them first, as with blocks.unpack_k_bits_bb(8)");
+          const std::string &fix = "unpack them first, as with blocks.unpack_k_bits_bb(8), or turn "
+                                   "on packed if the block has it");
 
 inline gr::io_signature::sptr streams(size_t count, size_t item_size)
 {
     return gr::io_signature::make(int(count), int(count), count ? int(item_size) : 0);
+}
+
+//! Whether it is one of the stock blocks that only pass their items on.
+inline bool keeps_items(const gr::block &each)
+{
+    const std::string name = each.name();
+    return name == "throttle" || name == "copy" || name == "head";
+}
+
+//! The `srcid` of an encoder's tag `padding`, by which a decoder tells its own from another code's.
+inline pmt::pmt_t padding_source(const uwa_codec_info &code)
+{
+    return pmt::mp("uwa_encoder(" + std::to_string(code.n) + "," + std::to_string(code.k) + ")");
 }
 
 //! Refuses a count of hydrophones before any stream is made for it.

@@ -34,10 +34,11 @@ auto block_class(py::module_ &module, const char *name, const char *help)
 
 void bind_coding(py::module_ &module)
 {
-    block_class<encoder>(module, "encoder", "Encodes a stream of bits.")
-        .def(py::init(&encoder::make), "code"_a);
+    block_class<encoder>(module, "encoder", "Encodes a stream of bits, or of bytes if packed.")
+        .def(py::init(&encoder::make), "code"_a, py::kw_only(), "packed"_a = false);
     block_class<decoder>(module, "decoder", "Decodes a stream of soft bits, positive for 1.")
-        .def(py::init(&decoder::make), "code"_a);
+        .def(py::init(&decoder::make), "code"_a, py::kw_only(), "input"_a = "soft",
+             "packed"_a = false);
     block_class<pdu_encoder>(module, "pdu_encoder", "Encodes PDUs of bits, or of bytes if packed.")
         .def(py::init(&pdu_encoder::make), "code"_a, py::kw_only(), "packed"_a = false);
     block_class<pdu_decoder>(module, "pdu_decoder",
@@ -112,6 +113,8 @@ void bind_channel_block(py::module_ &module)
              "length"_a = defaults.length, "seed"_a = defaults.seed)
         .def("set_snr_db", &channel::set_snr_db, "snr_db"_a)
         .def("set_ebn0_db", &channel::set_ebn0_db, "ebn0_db"_a)
+        .def("set_signal_power", &channel::set_signal_power, "signal_power"_a)
+        .def("set_model", &channel::set_model, "model"_a)
         .def("set_speed", &channel::set_speed, "speed"_a)
         .def("set_swell", &channel::set_swell, "swell"_a, "swell_period"_a = defaults.swell_period)
         .def("set_doppler", set_doppler, "doppler"_a, "None changes nothing.")
@@ -133,7 +136,8 @@ void bind_link(py::module_ &module)
                             "Finds frames in soft bits by CCSDS's sync marker.")
         .def(py::init(&frame_sync::make), "frame_length"_a, "marker_bits"_a = 32);
     block_class<error_counter>(module, "error_counter", "Compares sent bits with received ones.")
-        .def(py::init(&error_counter::make), "frame_length"_a)
+        .def(py::init(&error_counter::make), "frame_length"_a, py::kw_only(), "packed"_a = false)
+        .def("problem", &error_counter::problem, "What a block upstream has found wrong, if any.")
         .def("bits", &error_counter::bits)
         .def("bit_errors", &error_counter::bit_errors)
         .def("frames", &error_counter::frames)
@@ -174,6 +178,8 @@ void bind_modem_blocks(py::module_ &module)
              "baseband"_a = false, "sample_rate"_a = 0.0, "carrier"_a = 0.0, "symbol_rate"_a = 0.0,
              "level_dbfs"_a = -6.0, "silence_s"_a = 0.0, "live"_a = false)
         .def("packets_sent", &modem_tx::packets_sent)
+        .def("set_profile", &modem_tx::set_profile, "profile"_a)
+        .def("set_level_dbfs", &modem_tx::set_level_dbfs, "level_dbfs"_a)
         .def("max_payload", &modem_tx::max_payload)
         .def("sample_rate", &modem_tx::sample_rate)
         .def("signal_power", &modem_tx::signal_power);

@@ -34,6 +34,7 @@ from ._native import (
     uncoded_ber,
 )
 from ._tables import instruction_sets
+from .apps import companion  # noqa: F401
 from .apps.curve_widget import ber_curve
 from .apps.error_rates import Results, simulate
 from .apps.ocean.ocean import Ocean
@@ -59,6 +60,7 @@ from .arrays.sounder import Sounder, Sounding
 from .arrays.spec_functions import function_for as _function_for
 from .arrays.trellis import Trellis
 from .arrays.turbo_loop import Estimate, Estimator, TurboLoop
+from .blocks.error_widget import error_display
 from .blocks.text_widget import text_display
 from .blocks.transfer import file_receiver, file_sender
 from .formats.results import Curve, Point
@@ -135,6 +137,7 @@ __all__ = [
     "encoder",
     "equalizer",
     "error_counter",
+    "error_display",
     "frame_sync",
     "file_receiver",
     "file_sender",

@@ -2,6 +2,7 @@
 #define INCLUDED_UWA_BLOCK_H
 
 #include <atomic>
+#include <chrono>
 #include <functional>
 #include <gnuradio/block.h>
 #include <gnuradio/uwa/api.h>
@@ -43,8 +44,17 @@ protected:
     //! What general_work() returns on input after which nothing could be right.
     int fail(const std::string &reason);
 
+    //! Logs a mistake in the wiring, with which it runs on all the same.
+    void complain(const std::string &reason);
+
     //! While it runs: why this block, or one upstream, failed in this stream; or nothing.
     std::string failure();
+
+    //! The same, or else a complaint, or the reason for a drop in the last seconds.
+    std::string trouble();
+
+    //! From start() on: the blocks before an input, nearest first, while each has one input.
+    std::vector<gr::block_sptr> line_upstream(size_t port);
 
     //! Registers a message input, none of whose messages is lost when the flowgraph ends.
     void handle_messages(const pmt::pmt_t &port,
@@ -72,6 +82,7 @@ protected:
 
 private:
     void restore_outputs();
+    std::vector<std::shared_ptr<block>> ours_upstream();
 
     std::atomic<uint64_t> d_dropped{0};
     std::vector<std::function<void()>> d_message_drains;
@@ -80,7 +91,10 @@ private:
     std::mutex d_stream_mutex; // for what a neighbour's thread reaches
     std::vector<stream_input> d_stream_inputs;
     std::vector<stream_output> d_stream_outputs;
-    std::string d_failure;
+    std::string d_failure, d_complaint;
+    std::mutex d_drop_mutex;
+    std::string d_drop_reason;
+    std::chrono::steady_clock::time_point d_drop_time;
     bool d_is_new_stream = true, d_outputs_are_saved = false;
 };
 

@@ -42,6 +42,9 @@ public:
     static sptr make(const channel_definition &model, const channel_settings &settings = {});
     virtual void set_snr_db(double snr_db) = 0;
     virtual void set_ebn0_db(double ebn0_db) = 0;
+    virtual void set_signal_power(double signal_power) = 0;
+    //! It keeps the noise, the motion, and the Doppler spread if the new model takes one.
+    virtual void set_model(const channel_definition &model) = 0;
     virtual void set_speed(double speed) = 0;
     virtual void set_swell(double swell, double swell_period) = 0;
     virtual void set_doppler(double doppler) = 0;

@@ -7,7 +7,7 @@ namespace gr::uwa
 {
 
 /*!
- * \brief Encodes a stream of bits, frame by frame.
+ * \brief Encodes a stream of bits, or of bytes if \p packed, frame by frame.
  *
  * A short last frame is filled with zeros, and its tag `padding` counts them. A code whose frames
  * may be shorter sends it as it is.
@@ -16,13 +16,17 @@ class GR_UWA_API encoder : public block
 {
 public:
     using sptr = std::shared_ptr<encoder>;
-    static sptr make(const code_definition &code);
+    static sptr make(const code_definition &code, bool packed = false);
 
     using block::block;
 };
 
 /*!
- * \brief Decodes a stream of soft bits of any scale, frame by frame.
+ * \brief Decodes a stream of soft bits of any scale, frame by frame, into bits, or bytes if \p
+ * packed.
+ *
+ * \p input is "soft" for floats, "soft_bytes" for signed bytes of 8 to an LLR of 1, or "bits", as
+ * another decoder gives them.
  *
  * Each frame's first bit has the tag `report`: status and the counts of uwa_report. Padding is
  * removed.
@@ -31,7 +35,8 @@ class GR_UWA_API decoder : public block
 {
 public:
     using sptr = std::shared_ptr<decoder>;
-    static sptr make(const code_definition &code);
+    static sptr make(const code_definition &code, const std::string &input = "soft",
+                     bool packed = false);
 
     using block::block;
 };

@@ -41,6 +41,10 @@ public:
     //! The mean square of the output while a packet sounds.
     virtual double signal_power() const = 0;
 
+    //! From the next packet on. The profile is one of the same waveform's, and keeps the band.
+    virtual void set_profile(const std::string &profile) = 0;
+    virtual void set_level_dbfs(double level_dbfs) = 0;
+
     using block::block;
 };
 

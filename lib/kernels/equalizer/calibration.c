@@ -21,6 +21,8 @@ enum { PRIOR_WEIGHT = 50 }; /* symbols' worth of g = s = 1, which steadies a sho
 /* Bounds on the fit, since EM can collapse where decisions are poor. */
 static const double min_gain = 0.5, max_gain = 2, min_factor = 0.2, max_factor = 20;
 
+static const double settled = 2e-3; /* a relative change, which is 0.01 dB */
+
 /* Outside +-90 dB an estimate is exact or blind, and says nothing about the fit. */
 static const float min_error = 1e-9f, max_error = 1e9f;
 
@@ -112,8 +114,12 @@ static double moment_estimate(const uwa_pass *pass, const float *errors)
 void uwa_recalibrate(const uwa_pass *pass, float *errors)
 {
     fit found = {1, moment_estimate(pass, errors)};
-    for (int round = 0; round < ROUNDS; round++)
-        found = em_step(pass, errors, found);
+    for (int round = 0; round < ROUNDS; round++) {
+        const fit old = found;
+        found = em_step(pass, errors, old);
+        if (fabs(found.gain / old.gain - 1) + fabs(found.factor / old.factor - 1) < settled)
+            break;
+    }
     for (size_t i = 0; i < pass->count; i++) {
         const size_t n = pass->indices[i];
         pass->estimate[n] *= (float)(1 / found.gain);

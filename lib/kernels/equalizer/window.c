@@ -145,7 +145,8 @@ static void update_gram(uwa_window *self, size_t i)
     }
 }
 
-/* Each column is B's, less the earlier columns that reach it. A sparse channel skips many. */
+/* Each column is B's, less the earlier columns that reach it. A sparse channel skips many. The
+ * solution is divided by L on the way. */
 static void factor(uwa_window *self)
 {
     const size_t span = self->span;
@@ -173,19 +174,17 @@ static void factor(uwa_window *self)
         column[0] = inverse;
         for (size_t d = 0; d < PAD; d++)
             column[count + d] = 0;
+        self->kernels->subtract(self->solution + i + 1, self->solution[i], column + 1, count - 1);
     }
 }
 
-static void solve(uwa_window *self)
+/* The last step of solving, once the symbols after i have theirs. */
+static void substitute_back(uwa_window *self, size_t i)
 {
     double complex *x = self->solution;
-    for (size_t i = 0; i < self->symbols; i++)
-        self->kernels->subtract(x + i + 1, x[i], column_of(self, i) + 1, end_tap(self, i) - 1);
-    for (size_t i = self->symbols; i-- > 0;) {
-        const double complex *column = column_of(self, i);
-        x[i] = x[i] * creal(column[0]) -
-               self->kernels->inner_product(column + 1, x + i + 1, end_tap(self, i) - 1);
-    }
+    const double complex *column = column_of(self, i);
+    x[i] = x[i] * creal(column[0]) -
+           self->kernels->inner_product(column + 1, x + i + 1, end_tap(self, i) - 1);
 }
 
 static float flushed(float value)
@@ -272,11 +271,14 @@ void uwa_window_estimate(uwa_window *self, ptrdiff_t first, float *errors)
 {
     match(self, first); /* before the band, which is its scratch, is filled */
     factor(self);
-    solve(self);
     const size_t ring = ring_size(self->span);
     for (size_t i = self->symbols, slot = i % ring; i-- > 0;) {
         slot = (slot > 0 ? slot : ring) - 1;
-        const double left = invert_next(self, i, slot);
+        substitute_back(self, i);
+        self->pivots[i] = invert_next(self, i, slot);
+    }
+    for (size_t i = 0; i < self->symbols; i++) {
+        const double left = self->pivots[i];
         errors[i] = uwa_window_error(self, self->deviation[i], left);
         self->solution[i] *=
             errors[i] < UWA_ERROR_POWER_BLIND ? self->deviation[i] / (1 - left) : 0;

@@ -22,7 +22,7 @@ typedef struct {
 
     /* For estimates; or else for filters, the generators of schur.c. */
     double *deviation;    /* [symbols]: the caller's to fill */
-    double *pivots;       /* [symbols]: D */
+    double *pivots;       /* [symbols]: D, and then the diagonal of B^-1 */
     uwa_complex *gains;   /* [span]: a column of -L */
     uwa_complex *product; /* and B^-1 times that */
     uwa_complex *inverse; /* the part of B^-1 that is still needed */

@@ -141,8 +141,9 @@ static uwa_status create_decoder(uwa_turbo_loop *self, const uwa_turbo_config *c
         const bool is_told = config->tracks && !self->info.estimator;
         if (equalizer->passes_chosen && equalizer->passes > 1 && !is_told)
             return UWA_FAIL(error, UWA_ERROR_UNSUPPORTED,
-                            "%s has no soft output to feed back, so %s needs iters=1", code->spec,
-                            equalizer->spec);
+                            "%s has no soft output to feed back, so %s needs iters=1. Or choose a "
+                            "decoder that has, such as bcjr",
+                            code->spec, equalizer->spec);
         self->info.passes = 1;
     }
     const uwa_frame_decoder_config decoder = {.codec = config->codec,

@@ -94,7 +94,9 @@ class ber_curve:
             self._widget.setText(self._status)
 
     def _draw(self) -> None:
-        self._picture = error_rates.render(series_of(self.results), "png", title=self._title)
+        self._picture = error_rates.render(
+            series_of(self.results), "png", style=error_rates.Style(title=self._title)
+        )
         self._drawn_at = time.monotonic()
 
     def _watch(self, curve: Curve, point: Point) -> None:

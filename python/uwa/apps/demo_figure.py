@@ -1,98 +1,58 @@
-"""The demo's figure: for each channel its response, its constellations and the picture received."""
+"""The demo's figure: each channel, and the picture without a code, after one pass, and after all."""
 
-import io
-from typing import Any, Callable, NamedTuple, Sequence
+from typing import Any, Sequence
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.image import imread
 
-from ..arrays.channel import Channel
-from ..blocks.messages import samples_of
-from ..specs.families import PROFILES
-from .flowgraphs import Received, receive
+from ..plots import figures
+from .demo_link import Crossing
 
-_SEA = PROFILES["sea"]
-_RESPONSE_RATE = 2 * _SEA["symbol_rate"]
-
-
-class Reception(NamedTuple):
-    received: Received
-    plots: dict[str, list[Any]]  # by modem_rx's ports
+_RANGE_DB = 25
+_TITLES = (
+    "Channel, as estimated",
+    "Without a code",
+    "With a code, one pass",
+    "After the turbo loop",
+)
 
 
-def receive_with_plots(path: str, output: str, equalizer: str = "") -> Reception:
-    plots: dict[str, list[Any]] = {"response": [], "constellation": [], "soft_constellation": []}
-
-    def keeper(kept: list[Any]) -> Callable[[Any], None]:
-        return lambda pdu: kept.append(samples_of(pdu))
-
-    listeners = {port: keeper(kept) for port, kept in plots.items()}
-    return Reception(receive(path, output, equalizer=equalizer, listeners=listeners), plots)
-
-
-class Run(NamedTuple):
-    channel: str
-    snr_db: float
-    one_pass: Reception
-    turbo: Reception
-
-
-def _plot_response(axes: Any, name: str, measured: Any) -> None:
-    channel = Channel(name, signal="baseband", sample_rate=_RESPONSE_RATE, carrier=_SEA["carrier"])
-    delays, gains = (np.abs(values) for values in zip(*channel.paths))
-    axes.vlines(
-        1e3 * delays / _RESPONSE_RATE, 0, gains / gains.max(), "C1", lw=2, label="true paths"
+def _draw_row(row: Any, crossing: Crossing) -> Any:
+    gains = np.abs(crossing.response.T)
+    image = row[0].imshow(
+        20 * np.log10(gains / gains.max() + 1e-6),
+        origin="lower",
+        aspect="auto",
+        cmap="magma",
+        extent=(0, crossing.frame_s, -0.5, len(gains) - 0.5),
+        vmin=-_RANGE_DB,
+        vmax=0,
     )
-
-    # The receiver does not know when a packet left, so the strongest arrivals are lined up.
-    finer = 8
-    spectrum = np.fft.fftshift(np.fft.fft(measured))
-    smooth = np.abs(np.fft.ifft(spectrum, finer * len(measured)))
-    lags = (np.arange(len(smooth)) - smooth.argmax()) / finer + delays[gains.argmax()]
-    axes.plot(1e3 * lags / _RESPONSE_RATE, smooth / smooth.max(), "C0", lw=1, label="measured")
-    axes.set(xlim=(-1.5, 8.5), ylim=(0, 1.08))
-
-
-def _plot_symbols(axes: Any, reception: Reception, packet: int, passes: int) -> None:
-    for port, colour, label in (
-        ("constellation", "0.65", "equalised"),
-        ("soft_constellation", "C0", "soft decisions"),
-    ):
-        symbols = reception.plots[port][packet]
-        axes.plot(symbols.real, symbols.imag, ".", ms=2.5, alpha=0.5, mew=0, c=colour, label=label)
-    axes.set(xlim=(-2, 2), ylim=(-2, 2), aspect="equal", xticks=(-1, 0, 1), yticks=(-1, 0, 1))
-    axes.text(0.04, 0.96, f"pass {passes}", transform=axes.transAxes, va="top", weight="bold")
+    row[0].set(ylim=(-4, 76), facecolor="k")
+    row[0].set_ylabel(f"{crossing.channel}, {crossing.snr_db:g} dB\ndelay (symbols)")
+    for axes, arrival in zip(row[1:], (crossing.uncoded, crossing.one_pass, crossing.turbo)):
+        passes = f", in {crossing.passes:.1f} passes" if arrival is crossing.turbo else ""
+        axes.imshow(arrival.pixels, interpolation="nearest")
+        axes.set(xticks=[], yticks=[], xlabel=f"{arrival.bit_errors:,} wrong bits{passes}")
+    return image
 
 
-def _plot_run(row: Any, run: Run) -> None:
-    passes = [packet["iterations"] for packet in run.turbo.received.packets if packet["iterations"]]
-    if passes:
-        hardest = int(np.argmax(passes))
-        _plot_response(row[0], run.channel, run.turbo.plots["response"][0])
-        _plot_symbols(row[1], run.one_pass, hardest, 1)
-        _plot_symbols(row[2], run.turbo, hardest, passes[hardest])
-    row[0].set_ylabel(f"{run.channel.upper()}, SNR {run.snr_db:g} dB", weight="bold")
-    row[3].set_axis_off()
-    if run.turbo.received.complete:
-        row[3].imshow(imread(run.turbo.received.files[0][0]))
-    else:
-        row[3].text(0.5, 0.5, "lost", ha="center")
+def _draw(crossings: Sequence[Crossing]) -> Any:
+    from matplotlib.figure import Figure
 
-
-def draw(runs: Sequence[Run]) -> bytes:
-    """The figure, as a PNG file."""
-    figure = Figure(figsize=(12, 7.5), dpi=100, layout="constrained")
-    rows = figure.subplots(len(runs), 4, gridspec_kw={"width_ratios": (1.5, 1, 1, 1.3)})
-    for row, run in zip(rows, runs):
-        _plot_run(row, run)
-    titles = ("Impulse response", "Before turbo iterations", "After them", "Picture received")
-    for axes, title in zip(rows[0], titles):
+    figure = Figure(figsize=(10.5, 2.05 * len(crossings) + 0.6), dpi=100, layout="constrained")
+    rows = figure.subplots(len(crossings), 4, squeeze=False)
+    images = [_draw_row(row, crossing) for row, crossing in zip(rows, crossings)]
+    for axes, title in zip(rows[0], _TITLES):
         axes.set_title(title)
-    if rows[0][0].lines:
-        rows[0][0].legend(loc="upper right")
-        rows[0][1].legend(loc="lower left", markerscale=4, fontsize="small", handletextpad=0)
-    rows[-1][0].set_xlabel("delay (ms)")
-    file = io.BytesIO()
-    figure.savefig(file, format="png")
-    return file.getvalue()
+    rows[-1][0].set_xlabel("time (s)")
+    figure.colorbar(images[0], ax=rows[:, 0], label="gain (dB)", aspect=50, pad=0.03)
+    figure.suptitle(
+        f"{8 * crossings[0].turbo.pixels.size:,} bits of pixels as QPSK symbols, at the same Es/N0 "
+        "in each row; the code has rate 1/2"
+    )
+    return figure
+
+
+def draw(crossings: Sequence[Crossing]) -> bytes:
+    """The figure, as a PNG file."""
+    return figures.render(lambda: _draw(crossings), "png")

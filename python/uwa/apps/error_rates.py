@@ -1,7 +1,7 @@
 """Error-rate curves as a user meets them: measured, saved, loaded and drawn."""
 
 import contextlib
-from typing import Any, Optional
+from typing import Any, Optional, Sequence
 
 from ..formats import files, result_files
 from ..formats.curves import series_of
@@ -23,9 +23,25 @@ class Results(ErrorRates):
     def load(path: files.Path) -> "Results":
         return Results(**vars(result_files.read(path)))
 
-    def plot(self, path: files.Path, axis: Optional[str] = None) -> None:
-        """Draws the curves as PNG, PDF or SVG, over "ebn0" or "snr": by default as it was run."""
-        error_rates.save(series_of(self, axis), path)
+    def plot(
+        self,
+        path: files.Path,
+        axis: Optional[str] = None,
+        *,
+        labels: Sequence[str] = (),
+        title: str = "",
+        uncoded: bool = True,
+        capacity: bool = True,
+    ) -> None:
+        """Draws the curves as PNG, PDF or SVG, over "ebn0" or "snr": by default as it was run.
+
+        labels: for the legend, in place of what differs between the curves.
+        title: in place of what they share.
+        uncoded: it draws the uncoded curve.
+        capacity: it draws the capacity limit.
+        """
+        style = error_rates.Style(labels, title, uncoded, capacity)
+        error_rates.save(series_of(self, axis), path, style=style)
 
 
 def simulate(

@@ -188,6 +188,8 @@ _WITHIN = {
         "marker_bits": "32; or 64, 96, 128 or 192 for a turbo code.",
     },
     "error_counter": {"frame_length": "the bits in a frame."},
+    "error_display": {"frame_length": "the bits in a frame."},
+    "decoder": {"input": "'soft' for floats, 'soft_bytes' for signed bytes, or 'bits'."},
     "file_receiver": {"verbose": "it prints a line for each file."},
     "construct": {
         "matching": "'shorten' or 'puncture', for an n that is no power of two.",

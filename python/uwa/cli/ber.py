@@ -16,6 +16,7 @@ from ..simulation.workers import open_workers
 from ..specs.families import MODULATIONS
 from .common import Outcome, complain
 from .worker_arguments import add_worker_arguments
+from .plot_arguments import add_plot_arguments, style_of
 from .progress import Progress
 
 
@@ -137,6 +138,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", metavar="F", help="the same as JSON, unless F ends in .csv"
     )
     output.add_argument("--plot", metavar="F", help="a figure: .png, .pdf or .svg")
+    add_plot_arguments(output)
     output.add_argument(
         "--resume", action="store_true", help="go on with the same command's interrupted run"
     )
@@ -169,6 +171,11 @@ def run(arguments: argparse.Namespace) -> Outcome:
     results, links = choices.prepare(chosen, _flag)
     if arguments.plot is not None:
         figures.check_path(arguments.plot)
+        style_of(arguments).check(len(results.curves))
+    elif style_of(arguments) != error_rates.Style():
+        raise ValueError(
+            "--label, --title, --no-uncoded and --no-capacity are for a figure: add --plot"
+        )
     outputs = _outputs(arguments)
     checkpoint = Checkpoint(results, outputs)
     if arguments.resume and not checkpoint.resume():
@@ -195,6 +202,6 @@ def run(arguments: argparse.Namespace) -> Outcome:
         outcome.warnings.append(f"interrupted: {how}")
     elif arguments.plot is not None:
         with files.keeping():
-            error_rates.save(series_of(results), arguments.plot)
+            error_rates.save(series_of(results), arguments.plot, style=style_of(arguments))
     outcome.data = result_files.to_dict(results)
     return outcome

@@ -1,7 +1,7 @@
 """Each command's module and summary. Only the one that runs is imported, so the rest cost no time."""
 
 COMMANDS = {
-    "demo": ("demo", "Send a picture through the three sea channels, and draw what happened."),
+    "demo": ("demo", "Send a picture through four sea channels, and draw what happened."),
     "send": ("send", "Turn a file into sound."),
     "channel": (
         "channel",

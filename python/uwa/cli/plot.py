@@ -6,6 +6,7 @@ from ..formats import curves
 from ..formats.curve_header import AXES
 from ..plots import error_rates, figures
 from .common import Outcome, count
+from .plot_arguments import add_plot_arguments, style_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,13 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=AXES,
         help="(default: snr if uwa ber was given --snr, and every file has one; else ebn0)",
     )
-    parser.add_argument(
-        "--label",
-        action="append",
-        metavar="TEXT",
-        help="for the legend; repeat it for each curve in turn",
-    )
-    parser.add_argument("--title", default="", metavar="TEXT")
+    add_plot_arguments(parser)
 
 
 def _describe(series: curves.Series) -> dict[str, object]:
@@ -44,20 +39,10 @@ def _describe(series: curves.Series) -> dict[str, object]:
 def run(arguments: argparse.Namespace) -> Outcome:
     figures.check_path(arguments.output)
     all_series = curves.read(*arguments.files, axis=arguments.axis)
-    labels = arguments.label or []
-    if len(labels) > len(all_series) or len(all_series) > curves.MAX_CURVES:
-        raise ValueError(
-            f"there are {len(labels)} labels and {len(all_series)} curves: a figure takes up to "
-            f"{curves.MAX_CURVES} curves, and a label for each"
-        )
-    for series, label in zip(all_series, labels):
+    metrics = [arguments.only] if arguments.only else ["ber", "fer"]
+    error_rates.save(all_series, arguments.output, metrics, style_of(arguments))
+    for series, label in zip(all_series, arguments.label or ()):
         series.label = label
-    error_rates.save(
-        all_series,
-        arguments.output,
-        [arguments.only] if arguments.only else ["ber", "fer"],
-        arguments.title,
-    )
     drawn = [_describe(series) for series in all_series if arguments.json]
     return Outcome(
         {"plot": arguments.output, "curves": drawn},

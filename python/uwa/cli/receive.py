@@ -57,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--plot",
         metavar="P.png",
-        help="draw the spectrogram, the response over time, the symbols and the speed",
+        help="draw the spectrogram, the channel, each packet's SNR and speed, and the symbols",
     )
     sound_arguments.add_listening(parser)
     sound_arguments.add_band(parser)

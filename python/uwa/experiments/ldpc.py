@@ -94,5 +94,7 @@ def run(bench: Bench) -> list[Finding]:
             marks = series_of(results)[0].marks
             drawn.append(Series(f"{reference.name}: {rule}", marks, "bpsk", group=reference.name))
             findings.append(_judge(reference, rule, drawn[-1], theirs))
-    error_rates.save(drawn, bench.figure, ["fer"], "LDPC codes on BPSK in white noise")
+    error_rates.save(
+        drawn, bench.figure, ["fer"], error_rates.Style(title="LDPC codes on BPSK in white noise")
+    )
     return findings

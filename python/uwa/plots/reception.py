@@ -1,4 +1,4 @@
-"""What a receiver heard: the spectrogram, the response over time, the symbols and the speed."""
+"""What a receiver heard: the spectrogram, the channel, the SNR and the speed, and the symbols."""
 
 from typing import Any, Callable, Sequence
 
@@ -13,6 +13,7 @@ from . import figures
 _COLUMNS, _BINS, _AVERAGED = 1400, 512, 4
 _MAX_KEPT = 128
 _RANGE_DB = 35
+_SHIFTS_HZ, _MAX_SCATTERINGS = np.linspace(-20, 20, 161), 16
 
 
 class _Thinned:
@@ -42,16 +43,37 @@ def _responses_of(pdu: Any) -> tuple[dict[str, Any], Any]:
     return report, rows[:: len(rows) // 32 + 1]
 
 
+def _span_of(profile: Any) -> Any:
+    """The first and the last tap that matter."""
+    return np.flatnonzero(profile >= 0.03 * profile.max())[[0, -1]]
+
+
+def _scattering_of(pdu: Any) -> tuple[dict[str, Any], Any]:
+    """The periodogram of each tap over one packet: [shifts, taps]."""
+    report = pmt.to_python(pmt.car(pdu))
+    rows = samples_of(pdu).reshape(report["rows"], -1)
+    step_s, window = report["duration_s"] / len(rows), np.hanning(len(rows) + 2)[1:-1]
+    turns = np.outer(_SHIFTS_HZ * step_s, np.arange(len(rows)))
+    power = np.abs((np.exp(-2j * np.pi * turns) * window) @ rows) ** 2
+    power[np.abs(_SHIFTS_HZ) * step_s > 0.5] = 0  # which would be aliases
+    return report, power.astype(np.float32)
+
+
 class Reception:
     def __init__(self) -> None:
         self._responses = _Thinned(_responses_of)
+        self._scatterings = _Thinned(_scattering_of, _MAX_SCATTERINGS)
         self._symbols = _Thinned(lambda pdu: samples_of(pdu)[:3000].copy())
         self._spectra = _Thinned(_spectrum_of, _COLUMNS)
         self._rest: list[Any] = []
         self._samples, self._rate, self._is_baseband = 0, 1.0, False
 
     def listeners(self) -> dict[str, Callable[[Any], None]]:
-        return {"response_history": self._responses, "constellation": self._symbols}
+        return {"response_history": self._take_response, "constellation": self._symbols}
+
+    def _take_response(self, pdu: Any) -> None:
+        self._responses(pdu)
+        self._scatterings(pdu)
 
     def watch(self, source: Input) -> None:
         self._rate, self._is_baseband = source.sample_rate, source.is_baseband
@@ -73,19 +95,19 @@ class Reception:
             top, edge = np.percentile(levels, 99.8), self._rate / 2e3
             extent = (0, self._samples / self._rate, -edge * self._is_baseband, edge)
             floor = max(top - 60, min(np.percentile(levels, 5), top - 1))
-            axes.imshow(levels, origin="lower", aspect="auto", extent=extent, vmin=floor, vmax=top)
+            image = axes.imshow(
+                levels - top, origin="lower", aspect="auto", extent=extent, vmin=floor - top, vmax=0
+            )
+            axes.figure.colorbar(image, ax=axes, pad=0.02, label="power (dB)")
 
     def _draw_responses(self, axes: Any) -> None:
         """A receiver does not know when a packet left, so each is drawn from its first arrival."""
-        axes.set(
-            title="Impulse response (dB)", xlabel="time (s)", ylabel="delay (ms)", facecolor="k"
-        )
+        axes.set(title="Impulse response", xlabel="time (s)", ylabel="delay (ms)", facecolor="k")
         longest, image = 0.0, None
         for report, rows in self._responses.items:
             if not rows.max() > 0:
                 continue
-            profile = np.mean(rows**2, axis=0)
-            first, last = np.flatnonzero(profile > 0.03 * profile.max())[[0, -1]]
+            first, last = _span_of(np.mean(rows**2, axis=0))
             step, start = 1e3 / report["sample_rate"], report["time_s"]
             end = start + report["duration_s"] * self._responses.stride
             image = axes.imshow(
@@ -100,34 +122,73 @@ class Reception:
             longest = max(longest, (last - first + 8) * step)
         if image is not None:
             axes.set(ylim=(-0.15 * longest, 1.2 * longest))
-            axes.figure.colorbar(image, ax=axes, pad=0.02)
+            axes.figure.colorbar(image, ax=axes, pad=0.02, label="gain (dB)")
+
+    def _draw_scattering(self, axes: Any) -> None:
+        """The mean over the longest packets, which resolve it best, with their motion taken out."""
+        axes.set(
+            title="Scattering function",
+            xlabel="Doppler shift (Hz)",
+            ylabel="delay (ms)",
+            facecolor="k",
+        )
+        items = [item for item in self._scatterings.items if item[1].max() > 0]
+        if not items:
+            return
+        best, shape = max(((r, p.shape) for r, p in items), key=lambda item: item[0]["duration_s"])
+        margin, total = 8, np.zeros(shape)
+        for report, power in items:
+            if power.shape == shape and report["duration_s"] > 0.8 * best["duration_s"]:
+                total += np.roll(power, margin - _span_of(power.sum(0))[0], 1) / power.sum()
+        levels, step = 10 * np.log10(total.T / total.max() + 1e-12), 1e3 / best["sample_rate"]
+        extent = (*_SHIFTS_HZ[[0, -1]], -(margin + 0.5) * step, (shape[1] - margin - 0.5) * step)
+        image = axes.imshow(
+            levels,
+            origin="lower",
+            aspect="auto",
+            cmap="magma",
+            extent=extent,
+            vmin=-_RANGE_DB,
+            vmax=0,
+        )
+        widest = min(2 * np.abs(_SHIFTS_HZ[_span_of(total.sum(1))]).max() + 1, _SHIFTS_HZ[-1])
+        longest = _span_of(total.sum(0))[1] * step
+        axes.set(xlim=(-widest, widest), ylim=(-0.15 * longest, 1.2 * longest))
+        axes.figure.colorbar(image, ax=axes, pad=0.02, label="power (dB)")
+
+    def _draw_packets(
+        self, axes: Any, packets: Sequence[dict[str, Any]], key: str, margin: float
+    ) -> None:
+        for ok, style, label in ((True, "o", "good"), (False, "x", "lost")):
+            chosen = [packet for packet in packets if packet["ok"] == ok]
+            times = [packet["time_s"] + packet["duration_s"] / 2 for packet in chosen]
+            axes.plot(
+                times, [p[key] for p in chosen], style, ms=4, c=figures.COLOURS[not ok], label=label
+            )
+        low, high = axes.get_ylim()
+        axes.set(xlabel="time (s)", ylim=(low - margin, high + margin))
+        axes.grid(lw=0.5, c="0.9")
+        axes.legend()
 
     def _draw(self, packets: Sequence[dict[str, Any]]) -> Any:
         from matplotlib.figure import Figure
 
-        figure = Figure(figsize=(11, 7), dpi=120, constrained_layout=True)
-        (spectrogram, responses), (speeds, symbols) = figure.subplots(2, 2)
+        figure = Figure(figsize=(14, 7), dpi=110, constrained_layout=True)
+        (spectrogram, responses, scattering), (snrs, speeds, symbols) = figure.subplots(2, 3)
         self._draw_spectrogram(spectrogram)
         self._draw_responses(responses)
-        for ok, style, label in ((True, "o", "good"), (False, "x", "lost")):
-            chosen = [packet for packet in packets if packet["ok"] == ok]
-            times = [packet["time_s"] + packet["duration_s"] / 2 for packet in chosen]
-            values = [packet["speed_m_per_s"] for packet in chosen]
-            speeds.plot(times, values, style, ms=4, c=figures.COLOURS[not ok], label=label)
-        low, high = speeds.get_ylim()
-        speeds.set(
-            title="Speed of each packet",
-            xlabel="time (s)",
-            ylabel="closing (m/s)",
-            ylim=(low - 0.1, high + 0.1),
-        )
-        speeds.legend()
-        for axes in (spectrogram, responses, speeds):
+        self._draw_scattering(scattering)
+        self._draw_packets(snrs, packets, "snr_db", 1)
+        self._draw_packets(speeds, packets, "speed_m_per_s", 0.1)
+        snrs.set(title="SNR of each packet", ylabel="SNR in the band (dB)")
+        speeds.set(title="Speed of each packet", ylabel="closing (m/s)")
+        for axes in (spectrogram, responses, snrs, speeds):
             axes.set_xlim(0, self._samples / self._rate or 1)
         points = np.concatenate([np.zeros(0), *self._symbols.items])
         points = points[:: points.size // 8000 + 1]
         symbols.plot(points.real, points.imag, ".", ms=2, mew=0, alpha=0.5, c=figures.COLOURS[0])
         symbols.set(title="Equalised symbols", xlim=(-2, 2), ylim=(-2, 2), aspect="equal")
+        symbols.set(xlabel="in phase", ylabel="quadrature")
         return figure
 
     def save(self, packets: Sequence[dict[str, Any]], path: files.Path) -> None:

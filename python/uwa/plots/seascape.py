@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 _WIDTH, _HEIGHT = 300, 225
 
 
-def draw() -> bytes:
-    """The picture, as a PNG file."""
+def pixels() -> NDArray[np.uint8]:
     y, x = np.mgrid[:_HEIGHT, :_WIDTH]
     depth = (y // 9 * 9 / _HEIGHT)[..., np.newaxis]
     picture = (1 - depth) * np.array([60, 170, 220]) + depth * np.array([5, 35, 90])
@@ -35,6 +34,11 @@ def draw() -> bytes:
     for porthole in (70, 94, 118):
         picture[ellipse(porthole, 115, 7, 7)] = (20, 70, 120)
 
+    return np.asarray(picture, np.uint8)
+
+
+def draw() -> bytes:
+    """The picture, as a PNG file."""
     file = io.BytesIO()
-    imsave(file, picture.astype(np.uint8), format="png", metadata={"Software": None})
+    imsave(file, pixels(), format="png", metadata={"Software": None})
     return file.getvalue()

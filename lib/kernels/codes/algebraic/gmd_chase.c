@@ -70,10 +70,18 @@ static void attempt(search *self, size_t erasures, bool are_guesses)
 static size_t list_erasures(const search *self, float bound)
 {
     const uwa_algebraic_coder *coder = self->coder;
+    const size_t bits = self->length * coder->bits;
+    const float *restrict llr = self->llr;
+    uint8_t *restrict is_erased = coder->scratch;
     size_t count = 0;
-    for (size_t i = 0; i < self->length; i++)
-        if (uwa_is_erased(uwa_symbol_reliability(self->llr + i * coder->bits, coder->bits), bound))
-            coder->erasures[count++] = i;
+    for (size_t i = 0; i < bits; i++) /* in a loop of its own, it vectorises */
+        is_erased[i] = uwa_is_erased(llr[i], bound);
+    for (const uint8_t *next = memchr(is_erased, 1, bits); next;) {
+        const size_t symbol = (size_t)(next - is_erased) / coder->bits;
+        const size_t end = (symbol + 1) * coder->bits;
+        coder->erasures[count++] = symbol;
+        next = memchr(is_erased + end, 1, bits - end);
+    }
     return count;
 }
 
