@@ -1,6 +1,7 @@
 """A family's variable in Companion, from its parameter table and dialogs.yml."""
 
 import pathlib
+import re
 from typing import Any
 
 import yaml
@@ -63,6 +64,8 @@ def definition_block(family: Family) -> dict[str, Any]:
     # The keys are quoted, since Companion takes any bare word for the variable of that name.
     pairs = ", ".join(f"'{name}': {mark}${{{name}}}{mark}" for name, mark in quote.items())
     call = f"uwa.{family.identifier}({f'**{{{pairs}}}' if pairs else ''})"
+    title = _DIALOGS["titles"].get(family.name, family.title)
+    title = re.sub(r" (?!over)[a-z]", lambda start: start[0].upper(), title)
     kind = family.kind.capitalize()
     use = f"Type this variable's ID into a block's {kind} field."
     fields = "".join(
@@ -70,7 +73,7 @@ def definition_block(family: Family) -> dict[str, Any]:
     )
     block = {
         "id": f"uwa_{family.identifier}",
-        "label": f"{_DIALOGS['titles'].get(family.name, family.title)} {kind} Definition",
+        "label": f"{title} {kind} Definition",
         "category": f"[UWA]/{kind} Definitions",
         "flags": ["show_id", "python"],
         "parameters": [_field(family, param) for param in family.params],

@@ -47,7 +47,7 @@ labels:
   forward: Forward filter (symbols)
   frames: Speech frames
   gain: Path gains
-  gen: Generators (octal)
+  gen: Octal generators
   graph: Base graph
   guard: Guard
   guard_length: Guard length (symbols)
@@ -124,8 +124,8 @@ labels:
   t: Errors corrected
   taps: Taps
   term: Termination
-  theta1: Output scale
-  theta2: Extrinsic scale
+  theta1: SOVA output scale
+  theta2: SOVA extrinsic scale
   traceback: Traceback depth (steps)
   training: Training (symbols)
   transmitters: Transmitters
@@ -286,3 +286,4 @@ examples:
 # Companion searches only labels, so these have the words that people look for.
 titles:
   conv: Convolutional (Viterbi)
+  none: One-Tap

@@ -18,7 +18,7 @@ parameters:
   label: Restart on
   dtype: raw
   default: None
-  hide: ${ 'part' if restart_on is None else 'none' }
+  hide: part
 
 inputs:
 - label: sent

@@ -23,7 +23,7 @@ parameters:
   label: Restart on
   dtype: raw
   default: None
-  hide: ${ 'part' if restart_on is None else 'none' }
+  hide: part
 - id: gui_hint
   label: GUI Hint
   dtype: gui_hint

@@ -33,6 +33,7 @@ parameters:
   dtype: enum
   default: cyclic
   options: [cyclic, zeros]
+  option_labels: [Cyclic prefix, Zero padding]
   hide: part
 - id: repeat
   label: Copies of each bit
@@ -62,7 +63,7 @@ parameters:
   default: '0'
   hide: part
 
-value: ${ uwa.Framing(modulation, prefix=prefix, block=block, training=training, pilot_spacing=pilot_spacing,
+value: ${ uwa.companion.Framing(modulation, prefix=prefix, block=block, training=training, pilot_spacing=pilot_spacing,
   repeat=repeat, interleave=interleave, permutation=permutation, scramble=scramble, seed=seed, guard=guard) }
 
 templates:

@@ -18,7 +18,8 @@ parameters:
   label: Equalizer
   dtype: string
   default: fde:iters=2
-  choose: equalizer
+  options: ['fde:iters=2', 'fde:iters=1', 'ep:iters=2']
+  option_labels: ["FDE, 2 passes", "FDE, 1 pass", "EP, 2 passes"]
 - id: hydrophones
   label: Hydrophones
   dtype: int

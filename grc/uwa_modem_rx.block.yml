@@ -37,6 +37,7 @@ parameters:
   dtype: string
   default: ''
   choose: equalizer
+  without: [map]
   hide: ${ 'none' if equalizer else 'part' }
 - id: hydrophones
   label: Hydrophones

@@ -1,6 +1,6 @@
 """Completes a Companion file that is written by hand.
 
-A field with `choose: KIND` gets that kind's list. A block gets a check of its fields, and each
+A field with `choose: KIND` gets that kind's list, `without` some. A block gets a check of its fields, and each
 field either changes it while it runs, by the file's `callbacks`, or says that it cannot.
 """
 
@@ -23,6 +23,8 @@ def _choices(kind: str) -> dict[str, str]:
 def _offer_list(field: dict[str, Any]) -> None:
     choices = {"": "Default"} if field["default"] == "" else {}
     choices.update(_choices(field.pop("choose")))
+    for name in field.pop("without", ()):
+        del choices[name]
     field.update(options=list(choices), option_labels=list(choices.values()))
 
 
@@ -36,14 +38,14 @@ def _quote_profiles(templates: dict[str, Any]) -> None:
 def _add_callbacks(block: dict[str, Any]) -> None:
     written = block["templates"].get("callbacks", [])
     typed = [f for f in block["parameters"] if f["dtype"] not in ("enum", "gui_hint")]
-    live = [f for f in typed if re.search(rf"\$\{{[^}}]*\b{f['id']}\b", " ".join(written))]
+    # What is quoted is no field's name.
+    code = re.sub(r"'\w*'", "", " ".join(written))
+    live = [f for f in typed if re.search(rf"\$\{{[^}}]*\b{f['id']}\b", code)]
+    # Companion puts the block before a callback in which it does not find "self.".
+    refusal = "uwa.companion.refuse_change(self, {!r}, {!r}, ${{{}}})  # self.${{id}}"
     block["templates"]["callbacks"] = [
         *(f"uwa.companion.change(self, lambda: self.${{id}}.{each})" for each in written),
-        *(
-            f"uwa.companion.refuse_change(self, '{block['label']}', '{f['label']}', ${{{f['id']}}})"
-            for f in typed
-            if f not in live
-        ),
+        *(refusal.format(block["label"], f["label"], f["id"]) for f in typed if f not in live),
     ]
     names = ", ".join(field["label"] for field in live)
     block["documentation"] += (
@@ -66,9 +68,8 @@ def complete(block: dict[str, Any]) -> dict[str, Any]:
         ]
         return block
     _add_callbacks(block)
-    name = block["id"].removeprefix("uwa_")
-    if name in companion.TRIALS:
-        # An assertion could not show its reason, but a type that fails to evaluate does.
-        dtype = f"${{ uwa.companion.check('{name}', locals(), globals()) }}"
+    if block["id"].removeprefix("uwa_") in companion.TRIALS:
+        # An assertion could not show its reason. A field's type is evaluated before the imports.
+        dtype = "${ __import__('gnuradio.uwa').uwa.companion.check() }"
         block["parameters"].append(dict(id="check", label="Fields", dtype=dtype, hide="all"))
     return block

@@ -5,9 +5,18 @@ import subprocess
 import sys
 
 import yaml
-from conftest import ROOT
+from conftest import BLOCKS, ROOT
 
 EXAMPLES = ROOT / "examples"
+DEFINITIONS = [yaml.safe_load(path.read_text()) for path in sorted(BLOCKS.glob("*.block.yml"))]
+
+
+def new_block(graph, key, **fields):
+    block = graph.new_block(key)
+    for name, value in fields.items():
+        block.params[name].set_value(value)
+    graph.rewrite()
+    return block
 
 
 def run(*words):

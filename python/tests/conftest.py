@@ -1,6 +1,7 @@
 """Fixtures: the command, a folder to work in, and outside data."""
 
 import contextlib
+import inspect
 import json
 import os
 import pathlib
@@ -137,3 +138,16 @@ def start(command):
             return process
 
         yield started
+
+
+@pytest.fixture
+def platform(private_home):
+    from gnuradio import gr
+    from gnuradio.grc.core.platform import Platform
+
+    newer = {"install_prefix": gr.prefix()}
+    if "install_prefix" not in inspect.signature(Platform.Config).parameters:
+        newer = {}
+    made = Platform(version="3.10", version_parts=("3", "10", "0"), **newer)
+    made.build_library([str(BLOCKS), f"{gr.prefix()}/share/gnuradio/grc/blocks"])
+    return made

@@ -9,7 +9,7 @@ import tempfile
 from gnuradio.uwa import cli
 
 CONTEXT = multiprocessing.get_context("forkserver")
-CONTEXT.set_forkserver_preload(["gnuradio.uwa.cli"])
+CONTEXT.set_forkserver_preload([f"gnuradio.uwa.cli.{file}" for file, _ in cli.COMMANDS.values()])
 
 
 def _as_command(words, environment, output_names):

@@ -114,7 +114,11 @@ def _block_names():
         if "Definitions" in block["category"]:  # whose fields are the keys of its spec
             continue
         for field in block["parameters"]:
-            choices = [f"{field['id']}={option}" for option in field.get("options", [])]
+            if field["id"] == "check":
+                continue
+            is_spec = field["id"] in ("code", "model", "channel", "equalizer", "framing")
+            options = [] if is_spec else field.get("options", [])  # the families are pinned already
+            choices = [f"{field['id']}={option}" for option in options]
             yield f"block {block['id']}", [field["id"], *choices]
         for side in ("inputs", "outputs"):
             ports = [f"{side}.{port['id']}" for port in block.get(side, []) if "id" in port]

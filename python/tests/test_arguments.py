@@ -142,7 +142,7 @@ def test_help_shows_signatures_and_no_expansions():
     first_screens = "\n".join(text.splitlines()[:100])
     assert all(name in first_screens for name in ("Codec ", "simulate ", "encoder ", "ldpc"))
     assert str(inspect.signature(uwa.Codec)) == "(spec: str, *, isa: str = 'auto') -> None"
-    assert str(inspect.signature(uwa.encoder)) == "(code: str) -> None"
+    assert str(inspect.signature(uwa.encoder)) == "(code: str, *, packed: bool = False) -> None"
     assert "std=None" in str(inspect.signature(uwa.ldpc))
     assert "status: " in uwa.Decoded.__doc__
 

@@ -42,7 +42,7 @@ WRONG_TYPES = [
 def test_a_stream_comes_out_whole(name, count):
     bits = np.random.default_rng(1).integers(0, 2, count).tolist()
     graph, source, sink = gr.top_block(), blocks.vector_source_b(bits), blocks.vector_sink_b()
-    chain, errors = LINKS[name](), uwa.error_counter(64)
+    chain, errors = LINKS[name](), uwa.error_display(64)  # which is a uwa.error_counter
     graph.connect(source, *chain, sink)
     graph.connect(source, errors)
     graph.connect(chain[-1], (errors, 1))

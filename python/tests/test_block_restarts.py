@@ -180,7 +180,7 @@ def test_a_restart_changes_no_item_and_no_tag(name, restart):
 @pytest.mark.parametrize("restart", RESTARTS)
 def test_readers_that_lag_differently_each_get_every_item(restart):
     bits = np.tile(BITS, 60)
-    graph, errors = gr.top_block(), uwa.error_counter(CODE.k)
+    graph, errors = gr.top_block(), uwa.error_display(CODE.k)
     source, sink, slow = blocks.vector_source_b(bits), blocks.vector_sink_b(), Drain(["B"])
     decoder = uwa.decoder(CODE)
     graph.connect(source, uwa.encoder(CODE), uwa.mapper(), uwa.demapper(), decoder, sink)

@@ -1,22 +1,18 @@
 """Companion's block files, and the examples, compiled by grcc and run."""
 
-import inspect
 import os
 import pathlib
 import re
 import sys
+import types
 
 import numpy as np
 import pytest
 import samples
 import soundfile
-import yaml
-from companion import EXAMPLES, compile_example, run, run_until
-from conftest import BLOCKS, BUILD, ROOT
-from gnuradio import gr, uwa
-
-DEFINITIONS = [yaml.safe_load(path.read_text()) for path in sorted(BLOCKS.glob("*.block.yml"))]
-
+from companion import DEFINITIONS, EXAMPLES, compile_example, run, run_until
+from conftest import BUILD, ROOT
+from gnuradio import uwa
 
 pytestmark = pytest.mark.usefixtures("private_home")
 
@@ -40,31 +36,7 @@ def test_every_block_has_a_companion_file():
     assert all(d["category"].startswith("[UWA]") and d["documentation"] for d in DEFINITIONS)
 
 
-@pytest.fixture
-def platform():
-    from gnuradio.grc.core.platform import Platform
-
-    newer = {"install_prefix": gr.prefix()}
-    if "install_prefix" not in inspect.signature(Platform.Config).parameters:
-        newer = {}
-    made = Platform(version="3.10", version_parts=("3", "10", "0"), **newer)
-    made.build_library([str(BLOCKS), f"{gr.prefix()}/share/gnuradio/grc/blocks"])
-    return made
-
-
-@pytest.mark.parametrize("gain, is_valid", [("[1, 0.6]", True), ("1/0.6", False)])
-def test_a_list_is_not_taken_for_a_division(platform, gain, is_valid):
-    graph = platform.make_flow_graph()
-    block = graph.new_block("uwa_taps")
-    for key, value in {"id": "paths", "gain": gain, "delay": "None"}.items():
-        block.params[key].set_value(value)
-    graph.rewrite()
-    block.validate()
-    assert block.is_valid() == is_valid
-    assert is_valid or "in brackets" in str(block.get_error_messages())
-
-
-def test_every_block_is_made_as_companion_writes_it(platform):
+def test_every_block_is_made_as_companion_writes_it(platform, capsys):
     """Each block with its defaults, and with each choice of each drop-down."""
     pathlib.Path("file").touch()
     pathlib.Path("H.alist").write_text("2 1\n1 2\n1 1\n2\n1\n1\n1 2\n")
@@ -91,6 +63,10 @@ def test_every_block_is_made_as_companion_writes_it(platform):
                 needs += [("rate", "5/6") for key, _ in choice if key == "shift"]
                 needs += [("std", "nr") for key, _ in choice if key in ("qm", "graph")]
                 needs += [("k", "1000") for key, _ in choice if key == "graph"]
+            if {pair[1] for pair in choice} & {"bsc", "bec", "gilbert-elliott"}:
+                needs += [("signal", "bits")]
+            elif definition["id"] == "uwa_channel" and "model" in dict(choice):
+                needs += [("signal", "baseband")]
             file = [("file", files.get(definition["id"], ""))]
             for key, value in [("id", "made"), *needed.items(), *file, *on_bits, *needs, *choice]:
                 if key in block.params:
@@ -103,7 +79,8 @@ def test_every_block_is_made_as_companion_writes_it(platform):
             made = eval(source.split(" made = ")[-1].split("\nself.")[0], {"uwa": uwa})
             assert made is not None
             for callback in block.get_callbacks() if not block.is_variable else []:
-                exec(callback.replace("self.made", "made"), {"made": made})
+                exec(callback, {"self": types.SimpleNamespace(made=made), "uwa": uwa})
+            assert "not made" not in capsys.readouterr().err
             if isinstance(made, uwa.ber_curve):
                 made.stop()
 

@@ -278,7 +278,9 @@ def test_demo(command):
     for channel in result["channels"]:
         assert received(f"shown/{channel['channel']}.png") == received("shown/sent.png")
     assert sum(c["packets_good"] - c["packets_good_in_one_pass"] for c in result["channels"]) > 5
-    assert len(result["channels"]) == 3 and received(result["figure"]).startswith(b"\x89PNG")
+    for errors in (channel["bit_errors"] for channel in result["channels"]):
+        assert errors["uncoded"] > 10000 and errors["one_pass"] > 1000 and errors["turbo"] == 0
+    assert len(result["channels"]) == 4 and received(result["figure"]).startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,8 @@ import pathlib
 import pytest
 from gnuradio import uwa
 from gnuradio.uwa.formats import curves
+from gnuradio.uwa.plots import error_rates
+from gnuradio.uwa.plots.legends import split_labels
 
 PLAIN = "ebn0_db,ber,fer\n-0.5,0.125,1\n1.5,2.5e-05,0.004\n"
 SAVED = {
@@ -87,7 +89,7 @@ def test_results_and_tables_share_a_figure_in_each_format(command):
         assert pathlib.Path(f"all.{kind}").read_bytes().startswith(start)
     assert result["curves"][0]["ber"][0]["rate"] == 0.055
     picture = pathlib.Path("all.svg").read_text()
-    for text in ("mine", "cost $5_a$", "capacity limit, 0.19 dB", "uncoded bpsk", "upper bound"):
+    for text in ("mine", "cost $5_a$", "capacity limit, 0.19 dB", "uncoded bpsk", "no errors"):
         assert text in picture
 
 
@@ -131,3 +133,50 @@ def test_every_outside_curve_is_drawn(command, outside_data):
 def test_a_wrong_table_gets_one_clear_line(command, text, cause):
     pathlib.Path("t.csv").write_text(text)
     command.refuses("plot", "t.csv", "-o", "t.png", saying=cause)
+
+
+@pytest.mark.parametrize(
+    "labels, legends, title",
+    [
+        (
+            ["ldpc:n=576,iters=9, awgn", "ldpc:n=960,iters=9, awgn"],
+            ["n=576", "n=960"],
+            "ldpc:iters=9, awgn",
+        ),
+        (["ldpc, psvg, fde", "ldpc, psvg, ep:inner=1"], ["fde", "ep:inner=1"], "ldpc, psvg"),
+        (["ldpc, awgn", "ldpc:n=576, awgn"], ["default", "n=576"], "ldpc, awgn"),
+        (
+            ["ldpc:iters=2, fde:iters=3", "ldpc:iters=2, fde:iters=4"],
+            ["fde:iters=3", "fde:iters=4"],
+            "ldpc:iters=2, fde",
+        ),
+        (["ldpc:n=576, awgn"], ["ldpc"], "ldpc:n=576, awgn"),
+        (["rs, awgn", "theirs"], ["rs, awgn", "theirs"], ""),
+    ],
+)
+def test_a_legend_names_only_what_differs(labels, legends, title):
+    assert split_labels(labels) == (legends, title)
+
+
+def test_ber_takes_labels_and_leaves_out_the_theory(command):
+    words = "ber --code ldpc:n=576 --code ldpc:n=672 --ebn0 1 --max-frames 50 --label".split()
+    command(*words, "short", "--no-uncoded", "--no-capacity", "--plot", "f.svg")
+    picture = pathlib.Path("f.svg").read_text()
+    assert "short" in picture and "n=672" in picture
+    assert not any(text in picture for text in ("n=576", "uncoded", "capacity"))
+    assert "add --plot" in command(*words, "short", status=2).stderr
+    too_many = *words, "a", "--label", "b", "--label", "c", "--plot", "f.svg"
+    assert "3 labels and 2 curves" in command(*too_many, status=2).stderr
+
+
+def test_a_point_with_no_errors_lies_below_all_others():
+    marks = [curves.Mark(1, 1e-5, 1e-6, 1e-4), curves.Mark(2, 0, 0, 1e-2)]
+    series = curves.Series("mine", {"ber": marks, "fer": []})
+    (axes,) = error_rates._draw([series], ["ber"], error_rates.Style()).axes
+    heights = {
+        x: line.get_transform().transform((x, y))[1]
+        for line in axes.lines
+        if line.get_marker() in "ov"
+        for x, y in line.get_xydata()
+    }
+    assert heights[2] < heights[1]

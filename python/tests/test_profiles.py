@@ -8,7 +8,7 @@ from contextlib import ExitStack
 import numpy as np
 import pytest
 import yaml
-from conftest import ROOT
+from conftest import BLOCKS
 from gnuradio import blocks, gr, uwa
 from gnuradio.uwa import _native
 from gnuradio.uwa.apps import flowgraphs
@@ -33,7 +33,7 @@ def test_the_list_has_each_rate_and_shows_the_ladder_in_order(command):
 
 @pytest.mark.parametrize("block", ["modem_tx", "link"])
 def test_companion_offers_every_profile(block):
-    fields = yaml.safe_load((ROOT / "grc" / f"uwa_{block}.block.yml").read_text())["parameters"]
+    fields = yaml.safe_load((BLOCKS / f"uwa_{block}.block.yml").read_text())["parameters"]
     (options,) = [field["options"] for field in fields if field["id"] == "profile"]
     assert options == ["auto"] * (block == "link") + list(PROFILES)
 

@@ -15,6 +15,7 @@ import pmt
 import pytest
 import sea
 from companion import EXAMPLES, run
+from conftest import BUILD
 from gnuradio import blocks, gr, uwa
 from gnuradio.uwa.blocks.messages import MessageSource, bytes_of, pdu_of
 from rig import collect, finish
@@ -205,3 +206,11 @@ def test_a_file_of_32_bytes_is_short_and_sturdy(command, profile, seconds, snr_d
         assert [p.payload for p in modem.receive(sea.in_white_noise(heard, snr_db, random))] == [
             bytes(45)
         ]
+
+
+def test_it_ends_on_time_though_sound_comes_faster_than_it_is_decoded(private_home):
+    """ALSA's null card gives samples as fast as they are read."""
+    pathlib.Path(".asoundrc").write_text("pcm.card { type null }")
+    for _ in range(3):
+        words = [BUILD / "uwa", *"modem --device card --udp 0 --timeout 0.3".split()]
+        assert subprocess.run(words, capture_output=True, timeout=30).returncode != 2

@@ -13,6 +13,27 @@ const char *uwa_kind_name(uwa_kind kind)
     return (unsigned)kind < UWA_KIND_COUNT ? names[kind] : "unknown";
 }
 
+static bool has_word(const char *sentence, uwa_text word)
+{
+    while (*sentence) {
+        const size_t length = strcspn(sentence, " ,.:()");
+        if (length > 0 && uwa_text_same_word((uwa_text){sentence, length}, word))
+            return true;
+        sentence += length + (sentence[length] != '\0');
+    }
+    return false;
+}
+
+/* A word that is no misspelling may be in a family's description, as Viterbi is in conv's. */
+static void offer_by_meaning(uwa_suggestion *suggestion, uwa_kind kind, uwa_family_list *families)
+{
+    for (size_t i = 0; suggestion->distance > 1 && families(kind, i); i++)
+        if (has_word(families(kind, i)->help, suggestion->wrong)) {
+            suggestion->nearest = uwa_text_of(families(kind, i)->name);
+            suggestion->distance = 0;
+        }
+}
+
 static uwa_status find_family(uwa_text name, uwa_kind kind, uwa_family_list *families,
                               size_t *index, uwa_error *error)
 {
@@ -23,6 +44,7 @@ static uwa_status find_family(uwa_text name, uwa_kind kind, uwa_family_list *fam
             return UWA_OK;
         uwa_suggestion_offer(&suggestion, candidate);
     }
+    offer_by_meaning(&suggestion, kind, families);
     return UWA_FAIL(error, UWA_ERROR_SPEC, "there is no %s '%.*s'; %s", uwa_kind_name(kind),
                     UWA_QUOTE(name), uwa_suggestion_advice(&suggestion));
 }

@@ -136,8 +136,9 @@ static const float *errors(const void *object)
 
 const uwa_equalizer_family uwa_mmse_family = {
     .family = {"mmse", "MMSE",
-               "Linear MMSE in the time domain, cancelling what the decoder already knows.", params,
-               UWA_COUNT_OF(params)},
+               "Linear MMSE in the time domain, cancelling what the decoder already knows. With no "
+               "noise it is zero-forcing (ZF).",
+               params, UWA_COUNT_OF(params)},
     .size = sizeof(mmse),
     .init = init,
     .load = load,

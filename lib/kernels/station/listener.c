@@ -29,11 +29,6 @@ void uwa_listener_release(uwa_listener *self)
     uwa_modem_rx_destroy(self->rx);
 }
 
-bool uwa_listener_is_behind(const uwa_listener *self)
-{
-    return self->position < self->capture.count;
-}
-
 static void find_gap(uwa_listener *self)
 {
     if (self->gap > 0 && (double)self->silence >= max_silence_s * self->sample_rate) {

@@ -26,9 +26,6 @@ uwa_status uwa_listener_init(uwa_listener *self, const uwa_modem_config *modem,
                              uwa_pool *pool, uwa_error *error);
 void uwa_listener_release(uwa_listener *self);
 
-/* Whether there is sound that the receiver has yet to take. */
-bool uwa_listener_is_behind(const uwa_listener *self);
-
 /* Gives the receiver a little of that, with silence from `mute_start` to `mute_end`. */
 uwa_status uwa_listener_step(uwa_listener *self, uint64_t mute_start, uint64_t mute_end,
                              const uwa_packet **packet, uwa_error *error);

@@ -360,6 +360,8 @@ static uwa_status run_link(uwa_station *self, bool *has_event, uwa_error *error)
 uwa_status uwa_station_poll(uwa_station *station, const uwa_station_event **event, uwa_error *error)
 {
     bool has_event = take_message(station);
+    /* Only up to here, or it would never return while sound comes faster than it is decoded. */
+    const uint64_t captured = station->listener.capture.count;
     *event = NULL;
     while (!has_event) {
         const uwa_packet *packet = NULL;
@@ -369,7 +371,7 @@ uwa_status uwa_station_poll(uwa_station *station, const uwa_station_event **even
         if (packet)
             take_packet(station, packet);
         has_event = packet;
-        if (!uwa_listener_is_behind(&station->listener))
+        if (station->listener.position >= captured)
             break;
     }
     if (!has_event)

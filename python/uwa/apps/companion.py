@@ -1,6 +1,7 @@
 """What Companion's block files call: while a flowgraph is edited, and when its variables change."""
 
 import sys
+import traceback
 import warnings
 from typing import Any, Callable, Mapping
 
@@ -24,6 +25,11 @@ class _Brief:
 
     def __str__(self) -> str:
         return self.brief
+
+
+class Framing(_native.Framing):
+    def __str__(self) -> str:
+        return f"{self.modulation.upper()}, prefix {self.prefix}"
 
 
 def define(identifier: str, fields: Fields) -> Any:
@@ -104,25 +110,32 @@ TRIALS: dict[str, Callable[[Fields], Any]] = {
 _passed: set[str] = set()  # Companion checks every block after every edit
 
 
-def check(block: str, fields: Fields, variables: Mapping[str, Any]) -> str:
-    """Raises what the block would when it is made. It returns a type for the hidden field."""
-    fields = dict(fields)
-    if "profile" in fields:  # a profile's name means that profile, even if a variable has it too
-        shadowed = (name for name in PROFILES if variables.get(name, name) is fields["profile"])
-        fields["profile"] = next(shadowed, fields["profile"])
-    key = repr((block, [(name, value) for name, value in fields.items() if name[0] != "_"]))
+def _block_being_edited() -> Any:
+    """Companion gives a block file no hook for a check, so it is found among the callers."""
+    callers = (frame.f_locals.get("self") for frame, _ in traceback.walk_stack(None))
+    return next(each for each in callers if getattr(each, "is_block", False))
+
+
+def check() -> str:
+    """Shows on the block what it would raise when it is made. It is the hidden field's type."""
+    block = _block_being_edited()
+    fields = {name: param.get_evaluated() for name, param in block.params.items()}
+    if "profile" in fields and block.params["profile"].value in PROFILES:
+        fields["profile"] = block.params["profile"].value  # even if a variable has that name
+    key = repr((block.key, fields))
+    if key in _passed or not all(param.is_valid() for param in block.params.values()):
+        return "raw"
+    if len(_passed) >= _MAX_REMEMBERED:
+        _passed.clear()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Caution)
-            if key not in _passed:
-                TRIALS[block](fields)
+            TRIALS[block.key.removeprefix("uwa_")](fields)
+        _passed.add(key)
     except OSError:  # a file's path may be from the folder in which the flowgraph will run
-        return "raw"
+        pass
     except (TypeError, ValueError) as error:
-        raise ValueError(f"\n{error}") from None
-    if len(_passed) >= _MAX_REMEMBERED:
-        _passed.clear()
-    _passed.add(key)
+        block.add_error_message(str(error))
     return "raw"
 
 

@@ -54,6 +54,7 @@ class error_display(_native.error_counter):
             grid.addWidget(self._labels[name], row, 2 * column + 1)
             grid.setColumnStretch(2 * column + 1, 1)
             self._labels[name].setStyleSheet("font-weight: bold")
+            self._labels[name].setMinimumWidth(self._widget.fontMetrics().averageCharWidth() * 18)
         button = QtWidgets.QPushButton("Reset")
         button.clicked.connect(lambda: self.reset())
         grid.addWidget(button, 0, 4)
