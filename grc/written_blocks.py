@@ -1,7 +1,7 @@
 """Completes a Companion file that is written by hand.
 
-A field with `choose: KIND` gets that kind's list, `without` some. A block gets a check of its fields, and each
-field either changes it while it runs, by the file's `callbacks`, or says that it cannot.
+A field with `choose: KIND` gets that kind's list, `without` some. A block gets a check of its
+fields. Each either changes it while it runs, by the file's `callbacks`, or says that it cannot.
 """
 
 import re
@@ -29,7 +29,7 @@ def _offer_list(field: dict[str, Any]) -> None:
 
 
 def _quote_profiles(templates: dict[str, Any]) -> None:
-    """A profile's name means that profile, even if a variable has it too, as a channel `sea` may."""
+    """A profile's name means that profile, even if a variable has it, as a channel `sea` may."""
     quoted = f"${{repr(str(profile)) if str(profile) in {tuple(PROFILES)} else profile}}"
     templates["make"] = templates["make"].replace("${profile}", quoted)
     templates["callbacks"] = [each.replace("${profile}", quoted) for each in templates["callbacks"]]

@@ -30,7 +30,7 @@ def wait_for(amount):
         part.qwidget().findChild(Qt.QPushButton).click()
     for part in logs.values():
         part.lines.clear()
-    while min([p.bits() for p in displays.values()] + [len(p.lines) for p in logs.values()]) < amount:
+    while min(len(p.lines) if logs else p.bits() for p in (logs or displays).values()) < amount:
         application.processEvents()
         time.sleep(0.01)
 

@@ -6,7 +6,7 @@
 
 typedef uint64_t vec_pairs __attribute__((vector_size(VEC_BYTES)));
 
-enum { VALUES = VEC_WORDS / 2 /* in a vector */, VECTORS = 4, BLOCK = VECTORS * VALUES };
+enum { VALUES = VEC_WORDS / 2 /* in a vector */, VECTORS = 6, BLOCK = VECTORS * VALUES };
 
 static inline vec_f32 times_i(vec_f32 value)
 {

@@ -26,7 +26,8 @@ uwa_status uwa_listener_init(uwa_listener *self, const uwa_modem_config *modem,
                              uwa_pool *pool, uwa_error *error);
 void uwa_listener_release(uwa_listener *self);
 
-/* Gives the receiver a little of that, with silence from `mute_start` to `mute_end`. */
+/* Gives the receiver a little of the sound that waits, with silence from `mute_start` to
+ * `mute_end`. */
 uwa_status uwa_listener_step(uwa_listener *self, uint64_t mute_start, uint64_t mute_end,
                              const uwa_packet **packet, uwa_error *error);
 

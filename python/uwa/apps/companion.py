@@ -55,7 +55,7 @@ def define(identifier: str, fields: Fields) -> Any:
 
 def _channel(f: Fields) -> Any:
     on_waveform = ("sample_rate", "carrier", "band", "speed", "swell", "swell_period")
-    keys = ("signal_power", "doppler", "transmitters", "hydrophones", "gain_output", "seed")
+    keys = ["signal_power", "doppler", "transmitters", "hydrophones", "gain_output", "seed"]
     keys += on_waveform if "band" in f["signal"] else ()
     keys += ("snr_db",) if f["level"] == "snr" else ("ebn0_db", "bit_rate")
     return _native.channel(f["model"], signal=f["signal"].name, **{key: f[key] for key in keys})

@@ -1,4 +1,4 @@
-"""The demo's figure: each channel, and the picture without a code, after one pass, and after all."""
+"""The demo's figure: each channel, and the picture with no code, after one pass, and after all."""
 
 from typing import Any, Sequence
 

@@ -10,7 +10,9 @@ from ..arrays.turbo_loop import TurboLoop
 
 _SYMBOL_RATE = 4000
 _CODE = "turbo:k=6144,rate=1/2"
-_LAYOUT = dict(guard="none", training=512, pilot_spacing=4, interleave=True, scramble=True)
+_LAYOUT: dict[str, Any] = dict(
+    guard="none", training=512, pilot_spacing=4, interleave=True, scramble=True
+)
 _TAPS = 136
 
 

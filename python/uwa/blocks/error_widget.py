@@ -36,8 +36,8 @@ class error_display(_native.error_counter):
         bits, frames, problem = self.bits(), self.frames(), self.problem()
         if not problem and bits >= _ENOUGH_BITS and bit_errors > _GUESSING_BER * bits:
             problem = "No better than guessing: the SNR is far too low, or the two ends differ."
-        values = (f"{bits:,}", f"{bit_errors:,}", _rate(bit_errors, bits))
-        values += (f"{frames:,}", f"{frame_errors:,}", _rate(frame_errors, frames))
+        values = [f"{bits:,}", f"{bit_errors:,}", _rate(bit_errors, bits)]
+        values += [f"{frames:,}", f"{frame_errors:,}", _rate(frame_errors, frames)]
         return {**dict(zip(_ROWS, values)), "Problem": problem}
 
     def qwidget(self) -> Any:

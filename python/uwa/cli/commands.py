@@ -1,4 +1,4 @@
-"""Each command's module and summary. Only the one that runs is imported, so the rest cost no time."""
+"""Each command's module and summary. Only the one that runs is imported, for a quick start."""
 
 COMMANDS = {
     "demo": ("demo", "Send a picture through four sea channels, and draw what happened."),

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays.algebraic import BlockCode
-from ..arrays.code import Caution, Code
+from ..arrays.code import Code
 from ..arrays.interleaver import Interleaver
 from ..arrays.trellis import Trellis
 from . import inspect_trellis
+from ..specs.families import Caution
 from .bits import spell_bits
 from .common import Outcome, count, table
 

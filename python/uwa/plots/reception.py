@@ -135,7 +135,9 @@ class Reception:
         items = [item for item in self._scatterings.items if item[1].max() > 0]
         if not items:
             return
-        best, shape = max(((r, p.shape) for r, p in items), key=lambda item: item[0]["duration_s"])
+        best, shape = max(
+            ((r, p.shape) for r, p in items), key=lambda item: float(item[0]["duration_s"])
+        )
         margin, total = 8, np.zeros(shape)
         for report, power in items:
             if power.shape == shape and report["duration_s"] > 0.8 * best["duration_s"]:

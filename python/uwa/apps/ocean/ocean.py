@@ -12,7 +12,7 @@ from typing import Any, Callable, Mapping, Optional, Union
 
 from ... import _native
 from ...arrays import pickling
-from ...arrays.code import Caution
+from ...specs.families import Caution
 from ...blocks.recorder import Recorder
 from ...formats import settings_files
 from ...formats.raw import Layout
