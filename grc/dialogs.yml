@@ -1,11 +1,11 @@
 # What Companion's dialogs say about the keys of the parameter tables. A key or a word that is not
 # here is shown as it is spelled.
 
-# By key, or by family.key.
+# By key, or by family.key. Past 21 characters, Companion garbles the value beside one.
 labels:
   adaptive: Skip the list
   agc: Gain control
-  alpha: Characteristic exponent
+  alpha: Stability index
   base: Indices count from
   basis: Symbol basis
   bearing: Bearing (degrees)
@@ -34,7 +34,7 @@ labels:
   ebn0_db: Design Eb/N0 (dB)
   element: First hydrophone
   extended: Extended
-  extrapolate: Extrapolate in frequency
+  extrapolate: Extrapolate
   f1: Linear coefficient
   f2: Quadratic coefficient
   fading: Fading
@@ -44,13 +44,13 @@ labels:
   first_root: First root
   flips: Chase bits
   forgetting: Forgetting factor
-  forward: Forward filter (symbols)
+  forward: Feedforward (symbols)
   frames: Speech frames
   gain: Path gains
   gen: Octal generators
   graph: Base graph
   guard: Guard
-  guard_length: Guard length (symbols)
+  guard_length: Guard (symbols)
   heave: Wave height, rms (m)
   hydrophones: Hydrophones
   ici: Neighbouring carriers
@@ -59,12 +59,12 @@ labels:
   inner: Inner iterations
   interleave: Interleave
   interleaver: Interleaver
-  interval: Update interval (symbols)
+  interval: Interval (symbols)
   invert: Inverted outputs
   iters: Iterations
-  k: Message length (bits)
+  k: Message (bits)
   kfactor: Rician K factor
-  length: Filter length (symbols)
+  length: Filter (symbols)
   length_ms: Response length (ms)
   level: The SNR counts
   limit: Forward looks per bit
@@ -75,23 +75,23 @@ labels:
   message: Message position
   metric: Arithmetic
   modulation: Modulation
-  n: Codeword length (bits)
+  n: Codeword (bits)
   nodes: Nodes kept
   normalize: Unit energy
-  nulls: Null spacing (carriers)
+  nulls: Carriers per null
   one_clock: Shared clock
   p: Probability
-  p_bad: Error probability in a burst
-  p_bg: Probability that a burst ends
-  p_gb: Probability that a burst starts
-  p_good: Error probability between bursts
+  p_bad: Bad state's BER
+  p_bg: P(bad to good)
+  p_gb: P(good to bad)
+  p_good: Good state's BER
   peak_db: Clipping level (dB)
   phase: Path phases (degrees)
-  pilot_spacing: Pilot spacing (symbols)
-  pilots: Pilot spacing (carriers)
-  pll: Phase-locked loop gain
+  pilot_spacing: Symbols per pilot
+  pilots: Carriers per pilot
+  pll: PLL gain
   poly: Polynomial
-  prefix: Cyclic prefix (symbols)
+  prefix: Prefix (symbols)
   puncture: Puncturing pattern
   qm: Bits per symbol
   randomize: Randomiser
@@ -102,9 +102,9 @@ labels:
   scale: Extrinsic scale
   schedule: Schedule
   sediment: Sediment
-  sediment_density: Sediment density ratio
-  sediment_loss_db: Sediment loss (dB/wavelength)
-  sediment_speed: Sediment sound speed (m/s)
+  sediment_density: Relative density
+  sediment_loss_db: Loss (dB/wavelength)
+  sediment_speed: Sound speed (m/s)
   seed: Seed
   shift: Disputed shift
   shipping: Shipping (0 to 1)
@@ -118,7 +118,7 @@ labels:
   stop: Stop early
   surface: Surface reflection
   symbol: Symbol size (bits)
-  symbol_rate: Symbol rate (symbols/s)
+  symbol_rate: Symbol rate (baud)
   sync: Marker and randomiser
   systematic: Systematic
   t: Errors corrected
@@ -126,7 +126,7 @@ labels:
   term: Termination
   theta1: SOVA output scale
   theta2: SOVA extrinsic scale
-  traceback: Traceback depth (steps)
+  traceback: Traceback (steps)
   training: Training (symbols)
   transmitters: Transmitters
   type: Type
@@ -137,18 +137,18 @@ labels:
   bellhop.depth: Hydrophone depth (m)
   bsc.p: Error probability
   conv.m: Trimming factor
-  dfe.feedback: Feedback filter (symbols)
+  dfe.feedback: Feedback (symbols)
   gsm-speech.invert: Invert the parity
   hamming.m: Parity bits
-  interleave.n: Frame length (symbols)
+  interleave.n: Frame (symbols)
   interleave.step: Delay step
   linear.gen: Generator matrix
-  rs.k: Message length (symbols)
-  rs.n: Codeword length (symbols)
+  rs.k: Message (symbols)
+  rs.n: Codeword (symbols)
   turbo.m: Trimming factor
   waveguide.depth: Water depth (m)
-  waveguide.spacing: Hydrophone spacing (m)
-  wiener.carrier: Carrier over symbol rate
+  waveguide.spacing: Array spacing (m)
+  wiener.carrier: Carrier / symbol rate
 
 # By word, or by key.word.
 words:

@@ -37,7 +37,7 @@ parameters:
   default: '10'
   hide: ${ 'none' if level == 'ebn0' else 'all' }
 - id: bit_rate
-  label: Message bits per symbol or second
+  label: Bit rate
   dtype: real
   default: '1'
   hide: ${ 'none' if level == 'ebn0' else 'all' }
@@ -152,7 +152,7 @@ documentation: |
 
   SNR: the signal's power over the noise power in the band; on symbols, Es/N0.
 
-  Message bits per symbol or second: message bits per symbol, such as 2 * code.rate on QPSK; on a waveform, per second.
+  Bit rate: message bits per symbol, such as 2 * code.rate on QPSK; on a waveform, per second.
 
   Signal power: the received signal's mean square while it is on. Symbols have 1, and the modem's audio has 0.039 at -6 dBFS.
 

@@ -11,7 +11,7 @@ parameters:
   options: [bpsk, qpsk, 8psk, 16qam, 64qam]
   option_labels: [BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM]
 - id: prefix
-  label: Cyclic prefix (symbols)
+  label: Prefix (symbols)
   dtype: int
   default: '80'
 - id: block
@@ -24,7 +24,7 @@ parameters:
   dtype: int
   default: '0'
 - id: pilot_spacing
-  label: Pilot spacing (symbols)
+  label: Symbols per pilot
   dtype: int
   default: '0'
   hide: part
@@ -75,13 +75,13 @@ templates:
 documentation: |
   The layout of a frame. Type this variable's ID into the Framing field of the Framer and of the equaliser. Lengths count symbols.
 
-  Cyclic prefix: the cyclic prefix, at least the channel's longest delay (ISVG 20, NSVG 67, PSVG 55).
+  Prefix: the cyclic prefix, at least the channel's longest delay (ISVG 20, NSVG 67, PSVG 55).
 
   Block: 0 is one codeword. Short codewords share a longer block, and a long one spans several.
 
   Training: known symbols that start each frame. To estimate the channel, use more than the prefix; four times as many is better.
 
-  Pilot spacing: a pilot follows every so many data symbols; 0 is none.
+  Symbols per pilot: a pilot follows every so many data symbols; 0 is none.
 
   Guard: a cyclic prefix before each block, or as many zeros after it.
 

@@ -31,7 +31,7 @@ parameters:
   default: auto
   options: [auto, sea, robust, fast, air, r100, r200, r600, r1400, r1900, r2500, r3300, r4400, r5500, r7400, r11000, r15000]
 - id: symbol_rate
-  label: Symbol rate (symbols/s)
+  label: Symbol rate (baud)
   dtype: real
   default: '4000'
   hide: ${ 'part' if symbol_rate == 4000 else 'none' }

@@ -27,7 +27,7 @@ parameters:
   default: '12000'
   hide: ${ 'part' if carrier == 12000 else 'none' }
 - id: symbol_rate
-  label: Symbol rate (symbols/s)
+  label: Symbol rate (baud)
   dtype: real
   default: '4000'
   hide: ${ 'part' if symbol_rate == 4000 else 'none' }

@@ -35,7 +35,7 @@ def test_labels_are_words_and_differ_within_a_dialog():
     for block in DEFINITIONS:
         labels = [field["label"] for field in block["parameters"]]
         assert len(set(labels)) == len(labels)
-        assert all(re.fullmatch(r"[A-Z][^_]{2,}", label) for label in labels), labels
+        assert all(re.fullmatch(r"[A-Z][^_]{2,20}", label) for label in labels), labels
 
 
 @pytest.mark.parametrize("word", "viterbi reed-solomon ldpc polar rayleigh ofdm ber".split())

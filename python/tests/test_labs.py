@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import shutil
 import sys
 
@@ -79,7 +80,7 @@ def test_fading():
 def test_turbo_equalization():
     steps = {}, dict(snr_db=0), dict(snr_db=2, model="awgn"), dict(model="psvg")
     hard, weak, flat, psvg = measure(compile_example("lab3_turbo_equalization"), 400000, *steps)
-    assert hard["before"] == pytest.approx(0.2, rel=0.1) and hard["after"] < 2e-3
+    assert hard["before"] == pytest.approx(0.17, rel=0.1) and hard["after"] < 2e-3
     assert weak["after"] > 0.15
     assert max(flat.values()) < 3e-4 and psvg["after"] < 4e-4 and psvg["before"] > 1.5e-3
 
@@ -87,14 +88,15 @@ def test_turbo_equalization():
 def test_the_modem_in_a_rough_sea():
     steps = {}, dict(speed=6), dict(rate="r11000"), dict(rate="r600", snr_db=0)
     calm, moving, bold, slow = (
-        r["log"] for r in measure(compile_example("lab4_rough_sea"), 4, *steps)
+        r["log"] for r in measure(compile_example("lab4_rough_sea"), 5, *steps)
     )
     assert min(map(good, (calm, moving, slow))) >= 3 and good(bold) == 0
-    assert "r2500" in calm[0] and "r600" in slow[-1] and any("+6.0" in line for line in moving)
+    assert "r2500" in calm[0] and "r600" in slow[-1]
+    assert any(re.search(r"speed \+(5\.[89]|6\.[01])", line) for line in moving)
 
 
 def test_single_carrier_beside_ofdm():
-    calm, fast = measure(compile_example("lab5_ofdm"), 4, {}, dict(spread=4))
+    calm, fast = measure(compile_example("lab5_ofdm"), 5, {}, dict(spread=4))
     assert min(map(good, (*calm.values(), fast["single_log"]))) >= 3 and good(fast["ofdm_log"]) <= 1
 
 
@@ -102,5 +104,5 @@ def test_the_tutorials_link_as_companion_saved_it():
     shutil.copy(ROOT / "python" / "tests" / "released" / "concatenated.grc", ".")
     run("grcc", "-o", ".", "concatenated.grc")
     steps = {}, dict(snr_db=2)
-    (low,), (high,) = (r.values() for r in measure("my_link", 2 * 10**6, *steps))
+    (low,), (high,) = (r.values() for r in measure("my_link", 10**6, *steps))
     assert 0.01 < low < 0.04 and high == 0

@@ -12,11 +12,11 @@ from typing import Any, Callable, Mapping, Optional, Union
 
 from ... import _native
 from ...arrays import pickling
-from ...specs.families import Caution
 from ...blocks.recorder import Recorder
 from ...formats import settings_files
 from ...formats.raw import Layout
 from ...plots import ocean as ocean_plot
+from ...specs.families import Caution
 from ..station import requests, settings, sockets
 from ..station.station import Event, Station, open_clients
 from . import scenario as scenarios
