@@ -2,12 +2,14 @@
 
 import json
 import math
+import pathlib
 import re
 import shutil
 import sys
 
 import pytest
-from companion import compile_example, run
+import yaml
+from companion import EXAMPLES, compile_example, run, run_until
 from conftest import ROOT
 
 pytestmark = pytest.mark.usefixtures("private_home")
@@ -106,3 +108,18 @@ def test_the_tutorials_link_as_companion_saved_it():
     steps = {}, dict(snr_db=2)
     (low,), (high,) = (r.values() for r in measure("my_link", 10**6, *steps))
     assert 0.01 < low < 0.04 and high == 0
+
+
+def test_a_definition_follows_its_slider_and_the_window_says_what_cannot():
+    graph = yaml.safe_load((EXAMPLES / "turbo_link.grc").read_text())
+    fields = {block["name"]: block["parameters"] for block in graph["blocks"]}
+    fields["code"]["iters"] = "30 + int(snr_db)"
+    fields["channel"]["snr_db"] = "20"
+    next(block for block in graph["blocks"] if block["name"] == "sea").update(
+        id="uwa_taps", parameters=dict(gain="[snr_db / 8]", delay="None", normalize="off")
+    )
+    pathlib.Path("copy.grc").write_text(yaml.safe_dump(graph))
+    run("grcc", "-o", ".", "copy.grc")
+    said = '"cannot change while" in graph.uwa_notice.text()'
+    setup = "turbo_link(); graph.set_snr_db(0.1)"
+    assert float(run_until("turbo_link", setup, f"{said} and graph.errors.frames() >= 4")) == 1

@@ -1,5 +1,6 @@
 """5G NR's, LTE's and CCSDS's own bits, against other implementations."""
 
+import itertools
 import json
 import pathlib
 import zlib
@@ -188,3 +189,33 @@ def test_the_block_finds_frames_after_noise_and_a_slip(code, marker, esn0_db, po
     graph.connect(source, uwa.frame_sync(codec.n, marker), uwa.decoder(code), sink)
     graph.run()
     assert np.array_equal(sink.data(), sent.ravel())
+
+
+def test_68_and_not_50_keeps_802_16es_code_free_of_cycles_of_length_4():
+    """The matrix is from talenik/YALDPC. Our codewords meet it, with either entry."""
+    base = np.array(
+        """
+        1 25 55 -1 47 4 -1 91 84 8 86 52 82 33 5 0 36 20 4 77 80 0 -1 -1
+        -1 6 -1 36 40 47 12 79 47 -1 41 21 12 71 14 72 0 44 49 0 0 0 0 -1
+        51 81 83 4 67 -1 21 -1 31 24 91 61 81 9 86 78 60 88 67 15 -1 -1 0 0
+        68 -1 50 15 -1 36 13 10 11 20 53 90 29 92 57 30 84 92 11 66 80 -1 -1 0
+        """.split(),
+        int,
+    ).reshape(4, 24)
+
+    def has_short_cycle(z):
+        for a, b in itertools.combinations(base, 2):
+            differences = ((a * z // 96 - b * z // 96) % z)[(a >= 0) & (b >= 0)]
+            if len(set(differences)) < len(differences):
+                return True
+        return False
+
+    lengths_with_one = {}
+    for base[3, 0] in range(96):
+        lengths_with_one[base[3, 0]] = sum(map(has_short_cycle, range(24, 97, 4)))
+    assert [shift for shift, count in lengths_with_one.items() if not count] == [68, 69, 70, 71]
+    assert lengths_with_one[50] == 10
+    for base[3, 0], spec in ((68, "ldpc:rate=5/6"), (50, "ldpc:rate=5/6,shift=50")):
+        word = uwa.Codec(spec).encode(np.random.default_rng(1).integers(0, 2, 1920)).reshape(24, 96)
+        for row in base:
+            assert not np.any(sum(np.roll(word[c], -s) for c, s in enumerate(row) if s >= 0) % 2)
