@@ -57,8 +57,8 @@ class CardRunner:
         native = self._station.native
         native.resume(time.monotonic() - (self._zero or time.monotonic()) - native.time())
         self._epochs.clear()
-        self._origin.warn("the sound card is back")
         self._set_state("running")
+        self._origin.warn("the sound card is back")
 
     def _set_state(self, state: str) -> None:
         self._station.card = state
@@ -83,8 +83,8 @@ class CardRunner:
             source.run(lambda: has_stalled() or not station.clients, self._turn)
             is_lost = bool(source.faults.card) or has_stalled()
         if is_lost:
+            self._set_state("lost")  # first, since whoever reads the warning may end the station
             origin.warn(f"{CARD_STOPPED}. The station keeps its queue, and waits for it")
-            self._set_state("lost")
         return is_lost
 
     def _turn(self, seconds: float) -> None:
