@@ -38,10 +38,8 @@ def _input(family: Family, param: Param) -> tuple[dict[str, Any], str]:
         return dict(dtype=dtype, default=example or param.default or ""), f"not {name}"
     if param.default is not None and param.type != "list":
         return dict(dtype=param.type, default=param.default), f"{name} == {param.default}"
-    field = dict(
-        dtype="raw", default=example or "None", options=["None"], option_labels=["Default"]
-    )
-    return field, f"{name} is None"
+    optional = dict(default="None", options=["None"], option_labels=["Default"])
+    return dict(dtype="raw", **({"default": example} if example else optional)), f"{name} is None"
 
 
 def _field(family: Family, param: Param) -> dict[str, Any]:
