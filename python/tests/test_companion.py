@@ -201,3 +201,13 @@ def test_a_file_goes_to_a_sound_card_and_back(tmp_path):
 def test_own_recording():
     said = run(sys.executable, EXAMPLES / "own_recording.py")
     assert "closing at 1.30" in said and "\n0 wrong bits" in said
+
+
+def test_a_program_may_end_while_its_curves_are_measured():
+    """A thread that is still in C++ when Python ends can abort it."""
+    program = (
+        "import atexit; from gnuradio import uwa\n"
+        "atexit.register(lambda: print('ended', curve.wait(0)))\n"  # the first is called last
+        "curve = uwa.ber_curve('ldpc:n=576', 9, max_frames=10**9, jobs=1)"
+    )
+    assert run(sys.executable, "-c", program) == "ended True\n"

@@ -1,5 +1,6 @@
 """Error-rate curves in a Companion window."""
 
+import atexit
 import threading
 import time
 from typing import Any, Optional
@@ -47,6 +48,7 @@ class ber_curve:
         self._stopping = threading.Event()
         self._widget: Any = None
         self._thread = threading.Thread(target=self._measure, daemon=True)
+        atexit.register(self.stop)  # Python can abort if it ends while the thread is in C++
         self._thread.start()
 
     def wait(self, seconds: Optional[float] = None) -> bool:
@@ -114,3 +116,5 @@ class ber_curve:
             pass
         except Exception as error:  # a part of the user's own may raise anything
             self._picture, self._status = None, f"The simulation failed: {error}"
+        finally:
+            atexit.unregister(self.stop)
