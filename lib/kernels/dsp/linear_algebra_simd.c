@@ -96,8 +96,9 @@ static double complex inner_product(const double complex *a, const double comple
         straight += own * load(b + count - VALUES);
         crossed += swap_parts(own) * load(b + count - VALUES);
     }
-    for (size_t lane = 0; lane < LANES; lane += 2)
-        sum += CMPLX(straight[lane] + straight[lane + 1], crossed[lane + 1] - crossed[lane]);
+    for (size_t lane = 0; lane < LANES; lane += 2) /* glibc hides CMPLX from Clang */
+        sum += __builtin_complex(straight[lane] + straight[lane + 1],
+                                 crossed[lane + 1] - crossed[lane]);
     while (count-- > 0)
         sum += conj(a[count]) * b[count];
     return sum;

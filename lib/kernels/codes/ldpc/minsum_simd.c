@@ -263,7 +263,8 @@ UWA_SPECIALIZED void update_all_layers(const schedule *self, int8_t *messages, b
 static unsigned frames_without(uint64_t wrong, const schedule *self, size_t vector, bool is_pair)
 {
     const uint64_t own = is_pair ? 0x5555555555555555u : UINT64_MAX;
-    wrong &= UINT64_MAX >> (64 - uwa_min(self->matrix.z - vector * VEC_BYTES, VEC_BYTES));
+    const size_t lanes = uwa_min(self->matrix.z - vector * VEC_BYTES, VEC_BYTES);
+    wrong &= lanes < 64 ? ((uint64_t)1 << lanes) - 1 : UINT64_MAX;
     return (unsigned)!(wrong & own) | (unsigned)!(wrong & ~own) << 1;
 }
 

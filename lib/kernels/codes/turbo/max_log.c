@@ -38,7 +38,7 @@ static int8_t narrow(int value)
 /* What it costs that output j is `bit`. */
 static int bit_cost(const uwa_max_log *part, size_t t, size_t w, size_t j, size_t bit)
 {
-    const int llr = narrow(part->llr[j][t][w] + (j == 0 ? part->prior[t][w] : 0));
+    const int8_t llr = narrow(part->llr[j][t][w] + (j == 0 ? part->prior[t][w] : 0));
     return -min(bit ? -llr : llr, 0);
 }
 
