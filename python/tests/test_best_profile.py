@@ -74,7 +74,7 @@ def test_a_short_packet_allows_for_the_fading_that_it_cannot_see(model, snr_db, 
         sent = np.pad(modem.send(np.random.default_rng(seed).bytes(32)), 9600)
         channel = uwa.Channel(model, signal="passband", snr_db=snr_db, seed=seed)
         rates += [RATES[packet.best_profile] for packet in modem.receive(channel(sent))[:1]]
-    # A damaged packet may show no fading at all, which one in 40 does here.
+    # A packet that meets a crest of the fading, and shows none, may name one step too many.
     assert RATES[fastest] / 3 < sorted(rates)[-2] <= RATES[fastest] > max(rates) / 1.5
 
 
