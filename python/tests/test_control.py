@@ -294,3 +294,8 @@ def test_ping_put_and_get_through_a_station_that_restarts(command):
         with ocean(2):
             assert put.communicate(timeout=90)[0] == b"33280 bytes have landed at 2\n"
     assert [path.read_bytes() for path in pathlib.Path("there").iterdir()] == [content]
+
+
+@pytest.mark.parametrize("digits", range(1, 10))
+def test_a_time_may_have_any_number_of_decimals(digits):
+    assert requests.utc_seconds(f"1970-01-01T00:01:05.{'5'.ljust(digits, '0')}Z") == 65.5

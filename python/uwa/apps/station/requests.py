@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import re
 from typing import Any, NamedTuple, Optional, Union
 
 from ... import _native
@@ -56,8 +57,10 @@ def utc_text(seconds: float) -> str:
 
 
 def utc_seconds(text: str) -> float:
+    # Python 3.10 reads a fraction only if it has 3 or 6 digits.
+    padded = re.sub(r"(?<=\.)\d+", lambda digits: digits[0].ljust(6, "0")[:6], text)
     try:
-        moment = datetime.datetime.fromisoformat(text.replace("Z", "+00:00"))
+        moment = datetime.datetime.fromisoformat(padded.replace("Z", "+00:00"))
     except ValueError:
         raise ValueError(f"{text[:40]!r} is not a time such as 2030-01-31T12:00:00.250Z")
     return moment.replace(tzinfo=moment.tzinfo or datetime.timezone.utc).timestamp()
